@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: bench test lint benchmarks
+
+bench: .venv/.run
+	$(BIN)/antopt bench
+
+test: .venv/.test
+	$(BIN)/pytest -n 2 -q
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: .venv/.benchmarks
+	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit 1; done
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml | $(BIN)/python
+	$(PIP) -e .
+	touch $@
+
+# One stamp per extra: .test, .lint, .benchmarks.
+.venv/.%: pyproject.toml | $(BIN)/python
+	$(PIP) -e ".[$*]"
+	touch $@

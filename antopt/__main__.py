@@ -1,0 +1,5 @@
+"""`python -m antopt`."""
+
+from antopt.cli import main
+
+main(prog_name="antopt")

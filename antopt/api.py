@@ -1,0 +1,139 @@
+"""The functions that scripts and notebooks call. The command line is built on them."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from antopt.bench import benchmark as benchmarks
+from antopt.bench import run
+from antopt.bench.record import Record, Scored, problem_fields, score_fields
+from antopt.core.capabilities import Buildable
+from antopt.core.errors import InputError
+from antopt.core.problem import Problem, Score
+from antopt.core.registry import load_registry
+from antopt.core.solver import Solver, prepare
+from antopt.core.suite import Suite
+from antopt.core.task import Task
+from antopt.formats.design_files import read_design
+from antopt.formats.outputs import check_folder, write_result
+
+PathLike: TypeAlias = str | os.PathLike[str]
+DEFAULT_SOLVER = "scipy-de"
+
+
+def get_problem(spec: str, *, plugins: Iterable[PathLike] = ()) -> Problem:
+    """The problem that `name[:key=value,...]` stands for. `plugins` are one-file plugins to load."""
+    return load_registry(plugins).problem(spec)
+
+
+def get_solver(spec: str, *, plugins: Iterable[PathLike] = ()) -> Solver:
+    """The solver that `name[:key=value,...]` stands for."""
+    return load_registry(plugins).solver(spec)
+
+
+def solve(
+    problem: Problem | str,
+    solver: Solver | str = DEFAULT_SOLVER,
+    *,
+    budget: int | None = None,
+    time: float | None = None,
+    target: float | None = None,
+    seed: int = 1,
+    out: PathLike | None = None,
+    plugins: Iterable[PathLike] = (),
+    watch: Callable[[Task], None] | None = None,
+    raising: bool = True,
+) -> Record:
+    """Run a solver in this process, and score its best design.
+
+    The run ends at `budget` evaluations, after `time` seconds or on reaching `target`. `out` is a folder
+    for the result's files. `watch` is given the task as the run starts, to follow its progress.
+    Without `raising`, a solver's exception gives a record with the status "error".
+    """
+    registry = load_registry(plugins)
+    built = registry.problem(problem) if isinstance(problem, str) else problem
+    method = registry.solver(solver) if isinstance(solver, str) else solver
+    prepare(method)
+    planned = run.plan(registry, built, solver, seed, run.Limits(budget, time, target))
+    if out:
+        check_folder(Path(out), planned)
+    record = run.execute(planned, built, method, watch=watch, raising=raising)
+    if out and record.status == "ok":
+        write_result(Path(out), record, built)
+    return record
+
+
+def score(
+    problem: Problem | str,
+    design: PathLike | Scored | Mapping[str, Any] | ArrayLike,
+    *,
+    plugins: Iterable[PathLike] = (),
+) -> Scored:
+    """The referee's verdict on a design: a file, a record, a dict of positions and weights, or x."""
+    built = get_problem(problem, plugins=plugins) if isinstance(problem, str) else problem
+    if isinstance(design, str | os.PathLike):
+        data = read_design(Path(design), built.space)
+        try:
+            return score(built, data)
+        except InputError as error:
+            raise InputError(f"{design}: {error}") from error
+    given = design.data() if isinstance(design, Scored) else design
+    verdict = _score_fields(built, given if isinstance(given, Mapping) else {"x": given})
+    return Scored(**problem_fields(built), **score_fields(verdict))
+
+
+def published(problem: Problem) -> Scored | None:
+    """The paper's printed design, rescored."""
+    return score(problem, problem.reference.design) if problem.reference.design else None
+
+
+def _score_fields(problem: Any, fields: Mapping[str, Any]) -> Score:
+    """The physical design counts if there is one; x is kept where it describes that very design."""
+    design = dict(fields) if "positions" in fields else fields.get("design")
+    buildable = design is not None and problem.offers(Buildable)
+    if fields.get("x") is not None:
+        try:
+            x = np.array(fields["x"], dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError("x must be a list of numbers.") from error
+        if not buildable or x.shape == (problem.space.size,):
+            verdict: Score = problem.score(x)
+            if not buildable or verdict.design == design:
+                return verdict
+    if not buildable:
+        needed = "x, or a design" if problem.offers(Buildable) else "x, or rows of name,value"
+        raise InputError(
+            f"There is nothing that {problem.spec or 'the problem'} can score: it needs {needed}."
+        )
+    verdict = problem.score_design(design)
+    return verdict
+
+
+def benchmark(
+    suite: str | Suite | None = None,
+    *,
+    problems: Sequence[str] = (),
+    solvers: Sequence[str] = (),
+    seeds: int | None = None,
+    budget: int | None = None,
+    time: float | None = None,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    out: PathLike | None = None,
+    plugins: Iterable[PathLike] = (),
+) -> list[Record]:
+    """Run every solver on every problem with seeds 1 to `seeds`, one supervised process per run.
+
+    What is not given comes from the suite, by default `quick`. With `out`, records are stored there, and
+    only missing or failed runs are carried out. A run is ended after `timeout` seconds.
+    """
+    registry = load_registry(plugins)
+    chosen = benchmarks.choose(registry, suite, problems, solvers, seeds, budget, time)
+    planned = benchmarks.plan_all(registry, chosen, time)
+    return benchmarks.run_all(
+        registry, planned, Path(out) if out else None, jobs=jobs, timeout_seconds=timeout
+    )

@@ -1,0 +1,146 @@
+"""What a batch of designs radiates, and how that changes with the variables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from types import ModuleType
+from typing import Protocol, Self
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from antopt.core.space import Array
+
+TINY = 1e-300
+
+
+def compiled() -> ModuleType:
+    """The compiled kernel, loaded on first use so that listing problems stays quick."""
+    from antopt.arrays import kernel
+
+    return kernel
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What every design of a problem shares."""
+
+    look: Array
+    """The unit vector of the beam direction."""
+    extent: float
+    """No design is longer, in wavelengths; it fixes how finely regions are divided."""
+    on_axis: bool = False
+    """Every element lies on the x axis."""
+    real: bool = False
+    """Every weight is real."""
+    exact: bool = False
+    """The referee is asking: take no short cuts."""
+
+
+Pull = Callable[[Array | None, Array | None], Array]
+"""Turns slopes by the weights (t, elements) and the positions (t, elements, 3) into (t, n).
+
+A slope s by a complex weight w means d(value) = Re(s dw).
+"""
+
+
+@dataclass(frozen=True)
+class Beam:
+    """Uncoupled isotropic sources: `positions` (batch, elements, 3) and `weights` (batch, elements).
+
+    Other models override the currents, the element pattern or the power. The `slope` methods are for a
+    batch of one, and give derivatives by the problem's variables.
+    """
+
+    positions: Array
+    weights: Array
+    setup: Setup
+    pull: Pull
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def each(self) -> list[Self]:
+        """The designs, each as a batch of one."""
+        if len(self) == 1:
+            return [self]
+        pairs = zip(self.positions, self.weights, strict=True)
+        return [replace(self, positions=p[None], weights=w[None]) for p, w in pairs]
+
+    @property
+    def currents(self) -> Array:
+        """The strength of each source, (batch, elements)."""
+        return self.weights
+
+    def pull_currents(self, by_currents: Array, by_positions: Array) -> Array:
+        """Like `pull`, for slopes by the currents, and by the positions at fixed currents."""
+        return self.pull(by_currents, by_positions)
+
+    @property
+    def line(self) -> bool:
+        """The field depends on the direction's x component alone, so the line kernel applies."""
+        return self.setup.on_axis
+
+    @property
+    def even(self) -> bool:
+        """The pattern is the same on both sides of broadside."""
+        return self.line and self.setup.real
+
+    def field(self, directions: Array) -> Array:
+        """The field (batch, d, polarisations) in directions (d, 3). The co-polar part comes first."""
+        return np.asarray(compiled().array_factor(self.positions, self.currents, directions)[..., None])
+
+    def intensity(self, directions: Array) -> Array:
+        """|field|^2 summed over polarisations, (batch, d)."""
+        return np.asarray((np.abs(self.field(directions)) ** 2).sum(axis=2))
+
+    @cached_property
+    def look_field(self) -> Array:
+        """The co-polar field in the look direction, (batch,)."""
+        return self.field(self.setup.look[None])[:, 0, 0]
+
+    @cached_property
+    def look_intensity(self) -> Array:
+        return np.asarray(np.abs(self.look_field) ** 2 + TINY)
+
+    def field_slope(self, directions: Array, factors: Array, summed: bool = False) -> Array:
+        """The slope of Re(factors . field) in each direction, (d, n), or of their sum, (1, n)."""
+        by_currents = factors * compiled().phasors(self.positions[0], directions)
+        along = -2 * np.pi * (by_currents * self.currents[0]).imag
+        if summed:
+            return self.pull_currents(by_currents.sum(axis=0)[None], (along.T @ directions)[None])
+        return self.pull_currents(by_currents, along[:, :, None] * directions[:, None, :])
+
+    @cached_property
+    def look_slope(self) -> Array:
+        """The slope of ln |look field|, (1, n)."""
+        factor = self.look_field.conj() / self.look_intensity
+        return self.field_slope(self.setup.look[None], factor[:, None])
+
+    def mean_power(self) -> Array:
+        """The intensity averaged over the sphere, (batch,)."""
+        if self.line:
+            return np.asarray(compiled().line_mean_power(self.positions, self.currents))
+        pairs = zip(self.positions, self.currents, strict=True)
+        return np.array([(i.conj() @ np.sinc(2 * cdist(r, r)) @ i).real for r, i in pairs])
+
+    def mean_power_slope(self) -> Array:
+        """The slope of `mean_power`, (1, n)."""
+        distances = cdist(self.positions[0], self.positions[0])
+        sinc = np.sinc(2 * distances)
+        rate = (np.cos(2 * np.pi * distances) - sinc) / np.maximum(distances, 1e-6)
+        return self.pull_currents(*quadratic_slopes(self.positions[0], self.currents[0], sinc, rate))
+
+
+def quadratic_slopes(positions: Array, currents: Array, matrix: Array, rate: Array) -> tuple[Array, Array]:
+    """Slopes of I^H K I by the currents and the positions, where K is real and changes with distance."""
+    pairs = 2 * np.outer(currents.conj(), currents).real * rate
+    pairs /= np.maximum(cdist(positions, positions), 1e-6)
+    by_positions = pairs.sum(axis=1)[:, None] * positions - pairs @ positions
+    return 2 * (matrix @ currents.conj())[None], by_positions[None]
+
+
+class Model(Protocol):
+    """Turns designs into a Beam. `Beam` itself is the isotropic model."""
+
+    def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull) -> Beam: ...

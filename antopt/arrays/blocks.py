@@ -1,0 +1,82 @@
+"""A block is a group of variables that sets one property of the elements."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from antopt.core.space import Array, Kind
+
+
+class Block(ABC):
+    """Maps its own variables to a value for each element: a position, an amplitude or a phase."""
+
+    names: list[str]
+    kind: Kind = "real"
+    lower: ArrayLike = 0.0
+    upper: ArrayLike = 1.0
+    start: ArrayLike = 0.5
+
+    @abstractmethod
+    def decode(self, X: Array) -> Array:
+        """Variables (batch, size) as values (batch, elements, ...)."""
+
+    @abstractmethod
+    def pull(self, x: Array, slopes: Array) -> Array:
+        """Slopes by the values (t, elements, ...) as slopes by the variables (t, size)."""
+
+    @abstractmethod
+    def encode(self, values: Array) -> Array:
+        """The variables that come nearest to one design's values."""
+
+    @abstractmethod
+    def faults(self, values: Array) -> list[str]:
+        """The rules that one design's values break."""
+
+
+class Constant(Block):
+    """Values that no variable changes."""
+
+    def __init__(self, values: ArrayLike) -> None:
+        self.names = []
+        self.values = np.array(values, dtype=float)
+
+    def decode(self, X: Array) -> Array:
+        return np.repeat(self.values[None], len(X), axis=0)
+
+    def pull(self, x: Array, slopes: Array) -> Array:
+        return np.empty((len(slopes), 0))
+
+    def encode(self, values: Array) -> Array:
+        return np.empty(0)
+
+
+class Sharing:
+    """Which variable each of `count` values takes. Symmetric values share one, counted from the centre."""
+
+    def __init__(self, count: int, symmetric: bool) -> None:
+        order = np.arange(count)
+        self.symmetric = symmetric
+        self.index = np.abs(2 * order - count + 1) // 2 if symmetric else order
+        self.size = int(self.index.max()) + 1
+        self.uses = np.bincount(self.index)
+
+    def names(self, pattern: str) -> list[str]:
+        return [pattern.format(i + 1) for i in range(self.size)]
+
+    def total(self, values: Array) -> Array:
+        """Values (..., count) summed per variable, (..., size)."""
+        if not self.symmetric:
+            return values
+        return np.asarray((values + values[..., ::-1])[..., -self.size :] * (self.uses / 2))
+
+    def mean(self, values: Array) -> Array:
+        return np.asarray(self.total(values) / self.uses)
+
+    def broken_by(self, values: Array, tolerance: float) -> bool:
+        return self.symmetric and bool(np.abs(values - values[::-1]).max() > tolerance)
+
+
+def sum_from_each(slopes: Array) -> Array:
+    """The transpose of a running sum that starts at zero: (t, count) to (t, count - 1)."""
+    return np.cumsum(slopes[:, :0:-1], axis=1)[:, ::-1]

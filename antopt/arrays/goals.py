@@ -1,0 +1,44 @@
+"""A goal is a measure that is minimised, maximised or limited."""
+
+from dataclasses import dataclass
+
+from antopt.arrays.measures import Measure
+from antopt.core.problem import Constraint, Objective
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Solvers see sign * (measure - limit). An objective has no limit."""
+
+    name: str
+    measure: Measure
+    sign: float
+    limit: float | None = None
+
+    @property
+    def offset(self) -> float:
+        return -self.sign * (self.limit or 0.0)
+
+    def objective(self) -> Objective:
+        return Objective(self.name, self.measure.unit, maximize=self.sign < 0)
+
+    def constraint(self) -> Constraint:
+        return Constraint(
+            self.name, self.measure.unit, self.measure.tolerance, self.limit or 0, self.sign < 0
+        )
+
+
+def minimize(name: str, measure: Measure) -> Goal:
+    return Goal(name, measure, 1)
+
+
+def maximize(name: str, measure: Measure) -> Goal:
+    return Goal(name, measure, -1)
+
+
+def at_most(name: str, measure: Measure, limit: float) -> Goal:
+    return Goal(name, measure, 1, limit)
+
+
+def at_least(name: str, measure: Measure, limit: float) -> Goal:
+    return Goal(name, measure, -1, limit)

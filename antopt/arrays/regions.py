@@ -1,0 +1,194 @@
+"""Closed sets of directions, and the search for a pattern's peaks in them."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from antopt.arrays.beam import Beam, compiled
+from antopt.core.space import Array
+
+CELLS_PER_LOBE = 2.5
+MIN_CELLS = 10
+
+
+class Region(ABC):
+    """A closed set of directions."""
+
+    mirror = False
+    """It repeats another region of the same measure whenever the pattern is even."""
+
+    @abstractmethod
+    def peaks(self, beam: Beam) -> Array:
+        """For one design, directions (t, 3) among which is the highest. Each moves smoothly with x."""
+
+    def peak(self, beam: Beam) -> Array:
+        """The highest intensity, (batch,)."""
+        return np.array([one.intensity(self.peaks(one)).max() for one in beam.each()])
+
+    @abstractmethod
+    def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
+        """Directions (d, 3), and weights (d,) that add up to the region's size."""
+
+
+@dataclass(frozen=True, eq=False)
+class Directions(Region):
+    """Single directions, (d, 3), such as those of nulls."""
+
+    vectors: Array
+
+    def peaks(self, beam: Beam) -> Array:
+        return self.vectors
+
+    def peak(self, beam: Beam) -> Array:
+        return np.asarray(beam.intensity(self.vectors).max(axis=1))
+
+    def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
+        return self.vectors, np.ones(len(self.vectors))
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A cut through the pattern. Angles run from the unit vector `zero` towards `ninety`."""
+
+    zero: tuple[float, float, float]
+    ninety: tuple[float, float, float]
+
+    def direction(self, angle_deg: ArrayLike) -> Array:
+        """Unit vectors, (..., 3)."""
+        angle = np.radians(angle_deg)[..., None]
+        return np.asarray(np.cos(angle) * self.zero + np.sin(angle) * self.ninety)
+
+    def angle_deg(self, direction: Array) -> float:
+        return math.degrees(math.atan2(direction @ self.ninety, direction @ self.zero))
+
+    def at(self, *angles_deg: float) -> Directions:
+        return Directions(self.direction(angles_deg))
+
+    def arc(self, start_deg: float, stop_deg: float) -> "Arc":
+        return Arc(self, start_deg, stop_deg)
+
+    def both_sides(self, start_deg: float, stop_deg: float = 90, past_null: bool = False) -> list["Arc"]:
+        """An arc and its mirror image in the angle zero, which should be broadside."""
+        arc = Arc(self, start_deg, stop_deg, past_null)
+        return [arc, replace(arc, start_deg=-start_deg, stop_deg=-stop_deg, mirror=True)]
+
+    def beyond(self, look_deg: float, away_deg: float, low_deg: float, high_deg: float) -> list["Arc"]:
+        """The parts of [low, high] that are at least `away_deg` from the look angle."""
+        ends = [(low_deg, look_deg - away_deg), (look_deg + away_deg, high_deg)]
+        return [Arc(self, start, stop) for start, stop in ends if start <= stop]
+
+
+BROADSIDE = Plane((0, 0, 1), (1, 0, 0))
+"""The xz plane, with signed angles from the broadside of a line along x."""
+AZIMUTH = Plane((1, 0, 0), (0, 1, 0))
+"""The xy plane, with angles from the x axis."""
+
+
+@dataclass(frozen=True)
+class Arc(Region):
+    """The angles of a plane from start to stop. With `past_null`, only those past the first minimum."""
+
+    plane: Plane
+    start_deg: float
+    stop_deg: float
+    past_null: bool = False
+    mirror: bool = False
+
+    @cached_property
+    def _u_range(self) -> tuple[float, float]:
+        """The least and greatest x component on the arc."""
+        low, high = sorted((self.start_deg, self.stop_deg))
+        turning = math.degrees(math.atan2(self.plane.ninety[0], self.plane.zero[0])) + 180 * np.arange(-3, 4)
+        u = self.plane.direction(np.clip(turning, low, high))[:, 0]
+        return float(u.min()), float(u.max())
+
+    def _by_kernel(self, beam: Beam) -> bool:
+        """The line kernel is for `evaluate`; the referee searches by other means, in the angle itself."""
+        return beam.line and not beam.setup.exact and not (self.past_null and self.mirror)
+
+    def _lobes(self, beam: Beam) -> float:
+        return math.radians(abs(self.stop_deg - self.start_deg)) * max(beam.setup.extent, 1)
+
+    def peak(self, beam: Beam) -> Array:
+        if self._by_kernel(beam):
+            peak: Array = compiled().line_peak(beam.positions, beam.currents, *self._u_range, self.past_null)
+            return peak
+        return np.array([self._maxima(one)[1].max() for one in beam.each()])
+
+    def peaks(self, beam: Beam) -> Array:
+        if not self._by_kernel(beam):
+            places, heights = self._maxima(beam)
+            angles = self._cell_tops(
+                places,
+                heights,
+                np.linspace(self.start_deg, self.stop_deg, self._cells(self._lobes(beam)) + 1),
+                lambda angles: beam.intensity(self.plane.direction(angles))[0],
+            )
+            return self.plane.direction(angles)
+        low, high = self._u_range
+        u, heights = (
+            compiled().line_maxima(beam.positions[0], beam.currents[0], low, high, self.past_null, 0).T
+        )
+        edges = np.linspace(low, high, self._cells((high - low) * beam.setup.extent) + 1)
+        return _on_cone(self._cell_tops(u, heights, edges, lambda u: beam.intensity(_on_cone(u))[0]))
+
+    @staticmethod
+    def _cells(lobes: float) -> int:
+        return max(MIN_CELLS, math.ceil(CELLS_PER_LOBE * lobes))
+
+    def _cell_tops(self, places: Array, heights: Array, edges: Array, at: Callable[[Array], Array]) -> Array:
+        """Where the pattern is highest in each fixed cell: at one of its maxima, or on an edge."""
+        span = (edges[-1] - edges[0]) or 1.0
+        on_edges = at(edges)
+        if self.past_null:
+            # Edges on the main lobe's slope retreat to the first null, where they do not count.
+            falling = (edges - places[0]) / span < 0
+            null = np.argmin(np.where(falling, on_edges, np.inf))
+            retreat = np.maximum(np.arange(len(edges)), null)
+            tops, on_edges = edges[retreat], on_edges[retreat]
+        else:
+            tops = edges
+        left = on_edges[:-1] >= on_edges[1:]
+        tops, best = np.where(left, tops[:-1], tops[1:]), np.where(left, on_edges[:-1], on_edges[1:])
+        order = np.argsort(heights)
+        cells = np.clip(((places[order] - edges[0]) / span * len(tops)).astype(int), 0, len(tops) - 1)
+        higher = heights[order] >= best[cells]
+        tops[cells[higher]] = places[order][higher]
+        return tops
+
+    def _maxima(self, beam: Beam) -> tuple[Array, Array]:
+        """The angles and intensities of one design's local maxima, the arc's ends included."""
+        exact = beam.setup.exact
+        count = math.ceil(max(self._lobes(beam), 4) * (48 if exact else 8))
+        angles = np.linspace(self.start_deg, self.stop_deg, count + 1)
+        step = abs(angles[1] - angles[0])
+        power = beam.intensity(self.plane.direction(angles))[0]
+        if self.past_null:
+            null = int(np.argmax(np.append(np.diff(power) > 0, True)))
+            angles, power = angles[null:], power[null:]
+        low, high = angles.min(), angles.max()
+        padded = np.concatenate([[-1], power, [-1]])
+        places = angles[(power > padded[:-2]) & (power >= padded[2:])]
+        # Each round moves to the top of a parabola through three points, closer together each time.
+        for reach in step * np.array([1, 1 / 2, 1 / 8, 1 / 64, 1 / 512] if exact else [1 / 2, 1 / 32]):
+            trial = places + reach * np.array([[-1], [0], [1]])
+            before, here, after = beam.intensity(self.plane.direction(trial.ravel())).reshape(3, -1)
+            bend = np.maximum(2 * here - before - after, np.abs(after - before) / 8 + 1e-300)
+            places = np.clip(places + reach * (after - before) / (2 * bend), low, high)
+        return places, beam.intensity(self.plane.direction(places))[0]
+
+    def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
+        count = math.ceil(max(self._lobes(beam), 4) * per_lobe)
+        width = (self.stop_deg - self.start_deg) / count
+        midpoints = self.start_deg + width * (np.arange(count) + 0.5)
+        return self.plane.direction(midpoints), np.full(count, abs(width) or 1e-9)
+
+
+def _on_cone(u: Array) -> Array:
+    """Directions in the xy plane with the x components u."""
+    return np.column_stack([u, np.sqrt(np.maximum(1 - u * u, 0)), np.zeros(len(u))])

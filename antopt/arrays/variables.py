@@ -1,0 +1,77 @@
+"""A problem's variables: the map between a point x and an array's positions and weights."""
+
+import itertools
+
+import numpy as np
+
+from antopt.arrays.blocks import Block, Constant
+from antopt.arrays.excitations import FixedAmplitudes, Steered, wrapped
+from antopt.arrays.layouts import Layout
+from antopt.core.space import Array, Space
+
+
+class Variables:
+    """x holds the layout's variables, then the amplitudes', then the phases'.
+
+    A weight is amplitude * exp(j (phase - 2 pi r . look)). By default amplitudes are equal and phases zero.
+    """
+
+    def __init__(self, layout: Layout, amplitudes: Block | None, phases: Block | None, look: Array) -> None:
+        self.layout, self.count = layout, layout.count
+        self.amplitudes = amplitudes or FixedAmplitudes(np.ones(self.count))
+        self.phases = phases or Steered(self.count)
+        self.blocks = blocks = [self.layout, self.amplitudes, self.phases]
+        ends = np.cumsum([0] + [len(block.names) for block in blocks])
+        self.slices = [slice(start, stop) for start, stop in itertools.pairwise(ends)]
+        self.steering = -2 * np.pi * np.where(np.abs(look) < 1e-12, 0, look)
+        self.real = isinstance(self.phases, Steered) and layout.on_axis and not self.steering[0]
+
+        def joined(attribute: str) -> Array:
+            return np.concatenate([np.broadcast_to(getattr(b, attribute), len(b.names)) for b in blocks])
+
+        self.space = Space(
+            joined("lower"),
+            joined("upper"),
+            names=[name for block in blocks for name in block.names],
+            kinds=[block.kind for block in blocks for _ in block.names],
+            start=np.clip(joined("start"), joined("lower"), joined("upper")),
+        )
+
+    def _parts(self, X: Array) -> tuple[Array, Array, Array]:
+        """Positions, amplitudes, and the phasors that the amplitudes multiply."""
+        where, size, phase = self.slices
+        positions, amplitudes = self.layout.decode(X[:, where]), self.amplitudes.decode(X[:, size])
+        if self.real:
+            return positions, amplitudes, np.ones(amplitudes.shape, complex)
+        return (
+            positions,
+            amplitudes,
+            np.exp(1j * (self.phases.decode(X[:, phase]) + positions @ self.steering)),
+        )
+
+    def decode(self, X: Array) -> tuple[Array, Array]:
+        """Positions (batch, elements, 3) and weights (batch, elements)."""
+        positions, amplitudes, phasors = self._parts(X)
+        return np.ascontiguousarray(positions), np.ascontiguousarray(amplitudes * phasors)
+
+    def pull(self, x: Array, by_weights: Array | None, by_positions: Array | None) -> Array:
+        """Slopes by the weights and the positions at x as slopes by the variables, (t, n)."""
+        rows = len(next(slopes for slopes in (by_weights, by_positions) if slopes is not None))
+        _, amplitudes, phasors = self._parts(x[None])
+        turned = np.zeros((rows, self.count)) if by_weights is None else by_weights * phasors
+        by_phases = -amplitudes * turned.imag
+        if by_positions is None:
+            by_positions = np.zeros((rows, self.count, 3))
+        if not (self.real or isinstance(self.layout, Constant)):
+            by_positions = by_positions + by_phases[:, :, None] * self.steering
+        slopes = zip(self.blocks, self.slices, (by_positions, turned.real, by_phases), strict=True)
+        return np.hstack([block.pull(x[part], slope) for block, part, slope in slopes])
+
+    def encode(self, positions: Array, weights: Array) -> tuple[Array, list[str]]:
+        """The point nearest to one design, and the rules that keep the design from being that point."""
+        steered = weights * np.exp(-1j * positions @ self.steering)
+        sizes = np.abs(weights) / (np.abs(weights).max() or 1)
+        phases = np.where(sizes > 0, wrapped(np.angle(steered) - np.angle(steered.sum())), 0)
+        pairs = list(zip(self.blocks, (positions, sizes, phases), strict=True))
+        x = self.space.repair(np.concatenate([block.encode(values) for block, values in pairs]))
+        return x, [fault for block, values in pairs for fault in block.faults(values)]

@@ -1,0 +1,1 @@
+"""Runs, their supervision, their records and the comparison of solvers."""

@@ -1,0 +1,124 @@
+"""A benchmark: every solver on every problem with every seed, resumable from its folder."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from antopt.bench import store
+from antopt.bench.record import Record
+from antopt.bench.run import Limits, plan, updated
+from antopt.bench.supervisor import all_cores, local_runs
+from antopt.core.errors import InputError, describe
+from antopt.core.problem import Problem
+from antopt.core.registry import Registry
+from antopt.core.solver import Solver, prepare, skip_reason
+from antopt.core.suite import Suite
+
+DEFAULT_SUITE = "quick"
+DEFAULT_TIMEOUT_SECONDS = 1800.0
+MAX_RUNS = 200_000
+
+
+def choose(
+    registry: Registry,
+    suite: str | Suite | None,
+    problems: Sequence[str],
+    solvers: Sequence[str],
+    seeds: int | None,
+    budget: int | None,
+    seconds: float | None,
+) -> Suite:
+    """A suite with whatever is given put in place of its own."""
+    base: Suite = suite if isinstance(suite, Suite) else registry.entry("suite", suite or DEFAULT_SUITE).value
+    chosen = Suite(
+        problems=[problems] if isinstance(problems, str) else problems or base.problems,
+        solvers=[solvers] if isinstance(solvers, str) else solvers or base.solvers,
+        seeds=base.seeds if seeds is None else seeds,
+        budget=base.budget if budget is None and seconds is None else budget,
+    )
+    if not all(isinstance(spec, str) for spec in (*chosen.problems, *chosen.solvers)):
+        raise InputError(
+            "Runs happen in other processes: give names, and put your own code in a plugin file."
+        )
+    if not 1 <= chosen.seeds * len(chosen.problems) * len(chosen.solvers) <= MAX_RUNS:
+        raise InputError(f"A benchmark has from 1 to {MAX_RUNS:,} runs: problems x solvers x seeds.")
+    return chosen
+
+
+def plan_all(registry: Registry, suite: Suite, seconds: float | None = None) -> list[Record]:
+    """Every run of a suite. Bad names and settings fail here, before anything runs."""
+    limits = Limits(suite.budget, seconds)
+    solvers = {spec: registry.solver(spec) for spec in suite.solvers}
+    for spec, solver in solvers.items():
+        if ":" in spec:  # some options can be checked only against the library
+            _check_options(solver)
+    planned: dict[tuple[str, str, int], Record] = {}
+    for problem in map(registry.problem, suite.problems):
+        for spec, solver in solvers.items():
+            first = _skipped_if_unfit(plan(registry, problem, spec, 1, limits), solver, problem)
+            for seed in range(1, suite.seeds + 1):
+                record = first.model_copy(update={"seed": seed})
+                planned.setdefault(store.run_key(record), record)
+    return list(planned.values())
+
+
+def _check_options(solver: Solver) -> None:
+    try:
+        prepare(solver)
+    except InputError:
+        raise
+    except Exception:  # its runs will record this
+        return
+
+
+def _skipped_if_unfit(planned: Record, solver: Solver, problem: Problem) -> Record:
+    try:
+        reason = skip_reason(solver, problem)
+    except Exception as error:
+        return updated(planned, cause=describe(error))
+    return updated(planned, status="skipped", cause=reason) if reason else planned
+
+
+def default_folder(planned: Sequence[Record]) -> Path:
+    """A folder named after the settings, so that the same command resumes and another starts afresh."""
+    problems = {store.problem_key(record): store.conditions(record) for record in planned}
+    solvers = {store.solver_key(record): record.versions for record in planned}
+    return Path("antopt-results") / store.digest([problems, solvers])
+
+
+def run_all(
+    registry: Registry,
+    planned: Sequence[Record],
+    out: Path | None,
+    *,
+    jobs: int | None = None,
+    timeout_seconds: float | None = None,
+    on_record: Callable[[Record], None] = lambda record: None,
+) -> list[Record]:
+    """The records of the planned runs, in their order; only those missing from `out`, or failed, are run."""
+    if (jobs is not None and jobs < 1) or (timeout_seconds is not None and not timeout_seconds > 0):
+        raise InputError("The number of jobs and the timeout must be above zero.")
+    if timeout_seconds is None:
+        timeout_seconds = DEFAULT_TIMEOUT_SECONDS + max(record.seconds or 0 for record in planned)
+    folder = store.Store(out) if out else None
+    done = folder.finished(planned) if folder else {}
+
+    def keep(record: Record) -> None:
+        if folder:
+            folder.save(record)
+        done[store.run_key(record)] = record
+        on_record(record)
+
+    missing = []
+    for record in planned:
+        if old := done.get(store.run_key(record)):
+            # Under the names as they are typed now.
+            old.problem, old.solver = record.problem, record.solver
+            on_record(old)
+        elif record.status == "skipped":
+            keep(record)
+        else:
+            missing.append(record)
+    with local_runs(missing, registry.files, jobs or all_cores(), timeout_seconds) as records:
+        for record in records:
+            keep(record)
+    return [done[store.run_key(record)] for record in planned]

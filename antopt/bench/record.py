@@ -1,0 +1,177 @@
+"""The record of one run, as it is stored and printed. docs/formats.md describes the fields."""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+from antopt.core.errors import InputError
+from antopt.core.problem import Problem, Score
+
+FORMAT = 1
+
+Number = Annotated[float, BeforeValidator(lambda value: math.nan if value is None else value)]
+"""JSON has no NaN or infinity: both are written as null, which reads back as NaN."""
+Status = Literal["ok", "skipped", "error", "crashed", "timeout"]
+
+
+class NewerFormat(InputError):
+    """A file from a later release. It is not damaged, and must not be replaced."""
+
+
+class Goal(BaseModel):
+    """How an objective or a constraint reads: its unit, its sense, and any limit."""
+
+    name: str
+    unit: str = ""
+    sense: Literal["minimize", "maximize", "at_most", "at_least"]
+    limit: float | None = None
+
+    @property
+    def sign(self) -> float:
+        """The factor that makes smaller better."""
+        return -1.0 if self.sense in ("maximize", "at_least") else 1.0
+
+
+class Scored(BaseModel):
+    """One design as the referee scored it."""
+
+    model_config = ConfigDict(extra="allow")
+
+    format: int = FORMAT
+    problem: str
+    parameters: dict[str, Any] = {}
+    revision: int = 1
+    inputs: dict[str, str] = {}
+    goals: list[Goal] = []
+    paper: float | None = None
+    known: float | None = None
+    feasible: bool = False
+    objectives: dict[str, Number] = {}
+    constraints: dict[str, Number] = {}
+    metrics: dict[str, Number] = {}
+    broken: list[str] = []
+    x: list[float] | None = None
+    design: dict[str, Any] | None = None
+
+    @property
+    def value(self) -> float:
+        """The first objective, in its natural sign."""
+        return next(iter(self.objectives.values()), math.nan)
+
+    def data(self) -> dict[str, Any]:
+        """The fields as strict JSON values."""
+        data: dict[str, Any] = json.loads(self.model_dump_json())
+        return data
+
+
+class Trace(BaseModel):
+    """The best design so far, by `evaluate`, each time that it improved; thinned on a log scale."""
+
+    evaluations: list[int] = []
+    cpu_seconds: list[float] = []
+    value: list[Number] = []
+    violation: list[Number] = []
+
+
+class Record(Scored):
+    """One solver's run on one problem with one seed."""
+
+    solver: str
+    options: dict[str, Any] = {}
+    solver_hash: str | None = None
+    seed: int
+    budget: int | None = None
+    seconds: float | None = None
+    target: float | None = None
+    status: Status
+    cause: str | None = None
+    evaluations: int = 0
+    counts: dict[str, int] = {}
+    track: Literal["black-box", "structured"] = "black-box"
+    cpu_seconds: float = 0.0
+    notes: list[str] = []
+    trace: Trace = Trace()
+    versions: dict[str, str] = {}
+
+    @model_validator(mode="after")
+    def _finished_runs_have_results(self) -> Self:
+        if self.status == "ok" and not (self.objectives and self.x and self.goals):
+            raise ValueError("a finished run must hold its goals, objectives and x")
+        return self
+
+    @property
+    def failed(self) -> bool:
+        return self.status not in ("ok", "skipped")
+
+    def save(self, path: Path) -> None:
+        write_atomically(path, self.model_dump_json())
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        try:
+            data = json.loads(path.read_bytes())
+            check_format(path, data, FORMAT)
+            return cls.model_validate(data)
+        except NewerFormat:
+            raise
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = ".".join(map(str, first["loc"]))
+            raise InputError(f"{path} is not a run record ({where}: {first['msg']}).") from error
+        except (OSError, ValueError, RecursionError) as error:
+            raise InputError(f"{path} is not a run record ({error}).") from error
+
+
+def check_format(path: Path, data: Any, supported: int) -> None:
+    """Refuse stored data without a version, or from a later release."""
+    version = data.get("format") if isinstance(data, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{path} has no format version")
+    if version > supported:
+        raise NewerFormat(
+            f"{path} has format {version}, and this antopt reads up to {supported}. Upgrade it."
+        )
+
+
+def problem_fields(problem: Problem) -> dict[str, Any]:
+    """What a record says about its problem."""
+    goals = [
+        Goal(name=o.name, unit=o.unit, sense="maximize" if o.maximize else "minimize")
+        for o in problem.objectives
+    ]
+    goals += [
+        Goal(name=c.name, unit=c.unit, sense="at_least" if c.at_least else "at_most", limit=c.limit)
+        for c in problem.constraints
+    ]
+    return {
+        "problem": problem.spec or type(problem).__name__,
+        "parameters": dict(problem.parameters),
+        "revision": problem.revision,
+        "inputs": dict(problem.inputs),
+        "goals": goals,
+        "paper": problem.reference.paper,
+        "known": problem.reference.known,
+    }
+
+
+def score_fields(score: Score) -> dict[str, Any]:
+    """What a record says about its design."""
+    return {**vars(score), "feasible": score.feasible}
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """Readers see the old file or the whole new one, whenever the writer dies."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("w", encoding="utf-8", newline="") as stream:
+            stream.write(text)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error

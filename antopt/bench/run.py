@@ -1,0 +1,133 @@
+"""One run: a solver works on a task, and the referee scores what the task kept."""
+
+import functools
+import hashlib
+import inspect
+import math
+import platform
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from antopt.bench.record import Record, Trace, problem_fields, score_fields
+from antopt.core.errors import InputError, SolverError, describe
+from antopt.core.problem import Problem
+from antopt.core.registry import Registry
+from antopt.core.solver import Solver, prepare, skip_reason
+from antopt.core.task import Task
+
+LIBRARIES = ("antopt", "numpy", "scipy", "numba", "pymoo", "nevergrad", "cma", "clarabel")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """When a run ends. With neither a budget nor a time, it gets the problem's own budget."""
+
+    budget: int | None = None
+    seconds: float | None = None
+    target: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.budget is not None and not (self.budget >= 1 and self.budget % 1 == 0):
+            raise InputError(f"The budget must be a whole number of at least 1, not {self.budget}.")
+        if self.seconds is not None and not 0 < self.seconds < math.inf:
+            raise InputError(f"The time must be a positive number of seconds, not {self.seconds}.")
+        if self.target is not None and not math.isfinite(self.target):
+            raise InputError(f"The target must be a finite number, not {self.target}.")
+
+
+def plan(registry: Registry, problem: Problem, solver: str | Solver, seed: int, limits: Limits) -> Record:
+    """The record of a run that is yet to happen: all its settings, and no result."""
+    if seed < 0:
+        raise InputError(f"The seed must be 0 or more, not {seed}.")
+    versions = dict(_library_versions())
+    fields: dict[str, Any] = {"solver": type(solver).__name__}
+    if isinstance(solver, str):
+        entry = registry.entry("solver", solver)
+        fields = {"solver": solver.strip(), "options": registry.settings("solver", solver)}
+        fields["solver_hash"] = _source_hash(entry.value) if entry.plugin.file else None
+        versions[entry.plugin.source] = entry.plugin.version
+    return Record(
+        **problem_fields(problem),
+        **fields,
+        seed=seed,
+        budget=problem.budget if limits.budget is None and limits.seconds is None else limits.budget,
+        seconds=limits.seconds,
+        target=limits.target,
+        status="error",
+        versions=versions,
+    )
+
+
+def execute(
+    planned: Record,
+    problem: Problem,
+    solver: Solver,
+    *,
+    watch: Callable[[Task], None] | None = None,
+    raising: bool = False,
+) -> Record:
+    """Carry out a planned run. `watch` gets the task as it starts, to follow its progress."""
+    task = None
+    try:
+        if reason := skip_reason(solver, problem):
+            return updated(planned, status="skipped", cause=reason)
+        prepare(solver)
+        # One thread: sums then round alike, and CPU times compare, whatever else is running.
+        with threadpool_limits(1):
+            task = Task(
+                problem,
+                budget=planned.budget,
+                seconds=planned.seconds,
+                target=planned.target,
+                seed=planned.seed,
+            )
+            if watch:
+                watch(task)
+            task.run(solver)
+            spent = _spent(task)
+            if task.best is None:
+                raise SolverError("The solver ended without evaluating a design.")
+            return updated(planned, status="ok", **spent, **score_fields(problem.score(task.best.x)))
+    except (Exception, SystemExit) as error:
+        if raising:
+            raise
+        return updated(planned, status="error", cause=describe(error), **(_spent(task) if task else {}))
+
+
+def updated(record: Record, **fields: Any) -> Record:
+    return Record.model_validate({**dict(record), **fields})
+
+
+def _spent(task: Task) -> dict[str, Any]:
+    sign = task.objectives[0].sign
+    return {
+        "evaluations": task.evaluations,
+        "counts": dict(task.counts),
+        "track": "black-box" if set(task.counts) <= {"points"} else "structured",
+        "cpu_seconds": round(task.cpu_seconds, 6),
+        "notes": task.notes,
+        "trace": Trace(
+            evaluations=[row[0] for row in task.trace],
+            cpu_seconds=[round(row[1], 6) for row in task.trace],
+            value=[sign * row[2] for row in task.trace],
+            violation=[row[3] for row in task.trace],
+        ),
+    }
+
+
+def _source_hash(factory: Any) -> str | None:
+    try:
+        source = inspect.getsource(getattr(factory, "func", factory))
+    except (OSError, TypeError):
+        return None
+    return hashlib.sha256(source.encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _library_versions() -> dict[str, str]:
+    found = {name: dist.version for name in LIBRARIES for dist in metadata.distributions(name=name)}
+    return {"python": platform.python_version(), **found}

@@ -1,0 +1,105 @@
+"""Each solver's runs on each problem, boiled down and ranked."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from antopt.bench.record import Record
+from antopt.bench.store import problem_key, solver_key
+
+
+def sign_of(record: Record) -> float:
+    """The factor that turns the ranked value into a loss."""
+    return record.goals[0].sign
+
+
+def loss(record: Record) -> float:
+    """The ranked value of a run, smaller being better; infinite if the run failed or is infeasible."""
+    return sign_of(record) * record.value if record.status == "ok" and record.feasible else math.inf
+
+
+def quantile(losses: Iterable[float], share: float) -> float:
+    """An interpolated quantile that copes with infinite losses."""
+    ordered = sorted(losses)
+    place = share * (len(ordered) - 1)
+    low, high = ordered[math.floor(place)], ordered[math.ceil(place)]
+    return high if high == low or math.isinf(high) else low + (high - low) * (place % 1)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One solver's runs on one problem. Values are in their natural sign, and None where not feasible."""
+
+    runs: Sequence[Record]
+
+    @property
+    def solver(self) -> str:
+        return self.runs[0].solver
+
+    @property
+    def losses(self) -> list[float]:
+        return [loss(run) for run in self.runs]
+
+    def value_at(self, share: float) -> float | None:
+        """The value that this share of the runs matched or beat."""
+        value = quantile(self.losses, share)
+        return sign_of(self.runs[0]) * value if math.isfinite(value) else None
+
+    @property
+    def median(self) -> float | None:
+        return self.value_at(0.5)
+
+    @property
+    def best(self) -> float | None:
+        return self.value_at(0)
+
+    @property
+    def spread(self) -> float | None:
+        """The interquartile range."""
+        upper, lower = self.value_at(0.75), self.value_at(0.25)
+        return None if upper is None or lower is None else abs(upper - lower)
+
+    @property
+    def feasible(self) -> int:
+        return sum(map(math.isfinite, self.losses))
+
+    @property
+    def failed(self) -> int:
+        return sum(run.failed for run in self.runs)
+
+    @property
+    def skipped(self) -> bool:
+        return all(run.status == "skipped" for run in self.runs)
+
+    @property
+    def track(self) -> str:
+        return "structured" if any(run.track == "structured" for run in self.runs) else "black-box"
+
+    @property
+    def evaluations(self) -> float:
+        return statistics.median([run.evaluations for run in self.runs if run.status == "ok"] or [0])
+
+    @property
+    def cpu_seconds(self) -> float:
+        return statistics.median([run.cpu_seconds for run in self.runs if run.status == "ok"] or [0])
+
+
+def grouped(records: Iterable[Record], key: Callable[[Record], str]) -> list[list[Record]]:
+    groups: dict[str, list[Record]] = defaultdict(list)
+    for record in records:
+        groups[key(record)].append(record)
+    return list(groups.values())
+
+
+def standings(records: Iterable[Record]) -> dict[str, list[Standing]]:
+    """Per problem, the solvers from best to worst. Infeasible runs rank last but for failed ones."""
+
+    def order(entry: Standing) -> tuple[float, ...]:
+        return entry.skipped, quantile(entry.losses, 0.5), -entry.feasible, entry.failed, min(entry.losses)
+
+    return {
+        runs[0].problem: sorted(map(Standing, grouped(runs, solver_key)), key=order)
+        for runs in grouped(records, problem_key)
+    }

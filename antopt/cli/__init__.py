@@ -1,0 +1,66 @@
+"""The command line. Commands import the numerical libraries only when they run."""
+
+import contextlib
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+
+from antopt.cli import bench, listing, score, show, solve
+from antopt.cli.options import Context, warn
+from antopt.core.errors import AntoptWarning, InputError, describe
+
+
+class _Commands(click.Group):
+    """Turns errors into a line or two and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            # Whatever a plugin prints must not end up in the JSON.
+            with warnings.catch_warnings(), contextlib.redirect_stdout(sys.stderr):
+                warnings.simplefilter("default", AntoptWarning)
+                warnings.showwarning = lambda message, *_, **__: warn(str(message))
+                return super().invoke(ctx)
+        except click.UsageError as error:
+            command = (error.ctx or ctx).command_path
+            click.echo(f"Error: {error.format_message()}\nSee `{command} --help`.", err=True)
+            ctx.exit(2)
+        except (click.exceptions.Exit, BrokenPipeError):
+            raise
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+        except (Exception, SystemExit) as error:
+            if ctx.obj and ctx.obj.debug:
+                raise
+            bad_input = isinstance(error, InputError)
+            hint = "" if bad_input else "\nFor a traceback, run `antopt --debug ...`."
+            click.echo(f"Error: {describe(error)}{hint}", err=True)
+            ctx.exit(2 if bad_input else 1)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.obj = Context(stdout=sys.stdout)
+        return super().parse_args(ctx, args)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.option(
+    "--plugin", "plugins", multiple=True, type=Path, metavar="FILE.py", help="Load a one-file plugin."
+)
+@click.option("--debug", is_flag=True, help="Show tracebacks.")
+@click.version_option(package_name="antopt")
+@click.pass_obj
+def main(context: Context, plugins: tuple[Path, ...], debug: bool) -> None:
+    """Optimise antenna arrays, and compare optimisers on equal terms.
+
+    Exit status: 0 done; 1 no feasible design, a failed run or a failed check; 2 bad input.
+    """
+    context.plugins, context.debug = plugins, debug
+
+
+for command in (listing.command, show.command, solve.command, score.command, bench.command):
+    main.add_command(command)

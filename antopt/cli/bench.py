@@ -1,0 +1,83 @@
+"""`antopt bench`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from antopt.cli import options
+
+if TYPE_CHECKING:
+    from antopt.bench.record import Record
+
+
+@click.command("bench")
+@click.argument("suite", required=False)
+@click.option("-p", "--problem", "problems", multiple=True, help="Use this problem; repeat for more.")
+@click.option("-s", "--solver", "solvers", multiple=True, help="Use this solver; repeat for more.")
+@click.option("--seeds", type=int, metavar="N", help="Run seeds 1 to N.")
+@options.budget
+@options.time
+@click.option("--jobs", type=int, metavar="N", help="Runs at a time.  [default: all cores]")
+@click.option(
+    "--timeout", type=float, metavar="SECONDS", help="Give up on a run after this.  [default: 1800]"
+)
+@click.option("--out", type=Path, metavar="DIR", help="Keep the runs here.  [default: under antopt-results]")
+@options.as_json
+@click.pass_obj
+def command(
+    context: options.Context,
+    suite: str | None,
+    problems: tuple[str, ...],
+    solvers: tuple[str, ...],
+    seeds: int | None,
+    budget: int | None,
+    time: float | None,
+    jobs: int | None,
+    timeout: float | None,
+    out: Path | None,
+    as_json: bool,
+) -> None:
+    """Compare solvers on problems. What is not given comes from SUITE, by default `quick`.
+
+    Run again on the same folder, it does only the runs that are missing or failed.
+    """
+    from antopt.bench import benchmark
+    from antopt.cli import display
+
+    registry = context.registry
+    chosen = benchmark.choose(registry, suite, problems, solvers, seeds, budget, time)
+    planned = benchmark.plan_all(registry, chosen, time)
+    folder = out or benchmark.default_folder(planned)
+    click.echo(f"{len(planned)} runs, kept in {folder}. If interrupted, the same command resumes.", err=True)
+    with display.progress_bar() as bar:
+        row = bar.add_task("starting", total=len(planned))
+
+        def advance(record: "Record") -> None:
+            bar.update(row, advance=1, description=f"{record.solver} on {record.problem}")
+
+        records = benchmark.run_all(
+            registry, planned, folder, jobs=jobs, timeout_seconds=timeout, on_record=advance
+        )
+    if as_json:
+        context.print_json([record.data() for record in records])
+    else:
+        _print_standings(context, records)
+    if any(record.failed for record in records):
+        options.fail()
+
+
+def _print_standings(context: options.Context, records: Sequence["Record"]) -> None:
+    from antopt import api
+    from antopt.bench.summary import standings
+    from antopt.cli import display
+
+    for problem, entries in standings(records).items():
+        first = entries[0].runs[0]
+        figures = display.references(first, api.published(context.registry.problem(problem)))
+        context.print(
+            "", f"{problem}: {first.goals[0].sense} {first.goals[0].name}", *filter(None, [figures])
+        )
+        context.print(display.standings_table(entries), *display.causes(entries))
+    context.print("", "Spread is the interquartile range. A dash means too few feasible runs.")

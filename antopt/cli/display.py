@@ -1,0 +1,152 @@
+"""Results as tables for the terminal."""
+
+import contextlib
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from antopt.bench.record import Goal, Record, Scored
+from antopt.bench.summary import Standing
+from antopt.core.task import Task
+
+
+def number(value: float | None) -> str:
+    """Three decimals, or more digits where those would say too little."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    if abs(value) < 1e-12:
+        return "0.000"
+    return (
+        f"{value:.3f}"
+        if 1 <= abs(value) < 1e6
+        else f"{value:.4f}"
+        if 0.005 <= abs(value) < 1
+        else f"{value:.2e}"
+    )
+
+
+def table(*columns: str, left: int = 1) -> Table:
+    """A table whose first `left` columns hold text, and the others numbers."""
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, column in enumerate(columns):
+        result.add_column(column, justify="left" if index < left else "right", overflow="fold")
+    return result
+
+
+def asked(goal: Goal) -> str:
+    return goal.sense if goal.limit is None else f"{goal.sense.replace('_', ' ')} {goal.limit:.6g}"
+
+
+def goals_table(designs: dict[str, Scored]) -> Table:
+    """Each goal as asked and achieved, with its margin, then the metrics; a column for each design."""
+    goals = next(iter(designs.values())).goals
+    margins = any(goal.limit is not None for goal in goals)
+    result = table(
+        "", "asked", "unit", *(c for name in designs for c in [name, "margin"][: 1 + margins]), left=3
+    )
+    for goal in goals:
+        cells = []
+        for design in designs.values():
+            if goal.limit is None:
+                cells += [number(design.objectives[goal.name]), ""][: 1 + margins]
+            else:
+                excess = design.constraints[goal.name]
+                cells += [number(goal.limit + goal.sign * excess), f"{round(-excess, 3) + 0:+.3f}"]
+        result.add_row(goal.name, asked(goal), goal.unit, *cells, style="bold" if goal.limit is None else "")
+    names = dict.fromkeys(name for design in designs.values() for name in design.metrics)
+    for name in (name for name in names if name not in {goal.name for goal in goals}):
+        cells = [
+            c for design in designs.values() for c in [number(design.metrics.get(name)), ""][: 1 + margins]
+        ]
+        result.add_row(name, "", "", *cells, style="dim")
+    return result
+
+
+def verdict(design: Scored) -> list[str]:
+    return ["Feasible."] if design.feasible else ["Not feasible:", *(f"  - {rule}" for rule in design.broken)]
+
+
+def references(design: Scored, rescored: Scored | None = None) -> str:
+    """The figures that a result should be read against."""
+    parts = [] if design.paper is None else [f"paper {design.paper:g}"]
+    if rescored:
+        parts.append(
+            f"paper's design rescored {number(rescored.value)}{'' if rescored.feasible else ' (infeasible)'}"
+        )
+    if design.known is not None:
+        parts.append(f"best known {design.known:.5g}")
+    return ", ".join(parts)
+
+
+def cost(record: Record) -> str:
+    return f"{record.evaluations:,} evaluations, {record.cpu_seconds:.2f} s of CPU, {record.track} track"
+
+
+def standings_table(entries: Sequence[Standing]) -> Table:
+    result = table("solver", "track", "median", "best", "spread", "feasible", "evals", "CPU s", left=2)
+    for entry in entries:
+        if entry.skipped:
+            result.add_row(entry.solver, "skipped", style="dim")
+            continue
+        result.add_row(
+            entry.solver,
+            "failed" if entry.failed == len(entry.runs) else entry.track,
+            *map(number, (entry.median, entry.best, entry.spread)),
+            f"{entry.feasible}/{len(entry.runs)}",
+            f"{entry.evaluations:,.0f}",
+            f"{entry.cpu_seconds:.2f}",
+            style="red" if entry.failed else "",
+        )
+    return result
+
+
+def causes(entries: Sequence[Standing]) -> list[str]:
+    """Why runs failed or were skipped, each cause once."""
+    seeds: dict[tuple[str, str, str | None], list[str]] = {}
+    for run in (run for entry in entries for run in entry.runs if run.status != "ok"):
+        seeds.setdefault((run.solver, run.status, run.cause), []).append(str(run.seed))
+    return [
+        f"{solver} {status}{'' if status == 'skipped' else ' (seed ' + ', '.join(each) + ')'}: {cause}"
+        for (solver, status, cause), each in seeds.items()
+    ]
+
+
+def progress_bar() -> Progress:
+    """A bar on standard error, shown only on a terminal."""
+    console = Console(stderr=True)
+    columns = (
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+    )
+    return Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal, refresh_per_second=4
+    )
+
+
+@contextlib.contextmanager
+def following() -> Iterator[Callable[[Task], None]]:
+    """A progress bar, and the `watch` function that ties it to a task."""
+    tasks: list[Task] = []
+    finished = threading.Event()
+    with progress_bar() as bar:
+        row = bar.add_task("loading", total=1)
+
+        def follow() -> None:
+            while not finished.wait(0.25):
+                if tasks and (best := tasks[0].best):
+                    value = number(tasks[0].objectives[0].sign * best.rank[1])
+                    text = "nothing feasible yet" if best.violation else f"best {value}"
+                    bar.update(row, completed=tasks[0].progress, description=text)
+
+        threading.Thread(target=follow, daemon=True).start()
+        try:
+            yield tasks.append
+        finally:
+            finished.set()

@@ -1,0 +1,74 @@
+"""What the commands share: their context, and the options that several of them take."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn, TextIO, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from antopt.core.registry import Registry
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+@dataclass
+class Context:
+    """`stdout` is the real standard output; while a command runs, `print` goes to standard error."""
+
+    stdout: TextIO
+    plugins: tuple[Path, ...] = ()
+    debug: bool = False
+
+    @property
+    def registry(self) -> "Registry":
+        from antopt.core.registry import load_registry
+
+        return load_registry(self.plugins)
+
+    def print_json(self, value: Any) -> None:
+        click.echo(json.dumps(value, allow_nan=False), file=self.stdout)
+
+    def print(self, *items: Any) -> None:
+        """Print tables and lines. Text is shown as it is, never read as markup."""
+        from rich.console import Console
+
+        console = Console(file=self.stdout, markup=False, highlight=False, emoji=False)
+        if not console.is_terminal:
+            console.width = 200
+        for item in items:
+            console.print(item, soft_wrap=isinstance(item, str) and not console.is_terminal)
+
+
+def warn(text: str) -> None:
+    click.echo(f"Warning: {text}", err=True)
+
+
+def fail() -> NoReturn:
+    """End with exit status 1."""
+    click.get_current_context().exit(1)
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
+budget = click.option(
+    "--budget", type=int, metavar="N", help="Evaluations per run; a derivative costs three."
+)
+time = click.option(
+    "--time", type=float, metavar="SECONDS", help="Wall time per run. Seeds then do not repeat."
+)
+
+
+def run_options(command: Command) -> Command:
+    """The options of a single run."""
+    for option in (
+        as_json,
+        click.option("--out", type=Path, metavar="DIR", help="Save the result's files here."),
+        click.option("--seed", default=1, metavar="K", show_default=True, help="The random seed."),
+        time,
+        budget,
+        click.option("-s", "--solver", default="scipy-de", show_default=True, help="name[:key=value,...]"),
+    ):
+        command = option(command)
+    return command

@@ -1,0 +1,29 @@
+"""`antopt score`."""
+
+from pathlib import Path
+
+import click
+
+from antopt.cli import options
+
+
+@click.command("score")
+@click.argument("problem")
+@click.argument("design", type=Path)
+@options.as_json
+@click.pass_obj
+def command(context: options.Context, problem: str, design: Path, as_json: bool) -> None:
+    """Score DESIGN exactly, and name every rule that it breaks.
+
+    DESIGN is a result's .json, or a .csv with the columns x,y,z,amplitude,phase_deg or name,value.
+    """
+    from antopt import api
+    from antopt.cli import display
+
+    scored = api.score(problem, design, plugins=context.plugins)
+    if as_json:
+        context.print_json(scored.data())
+    else:
+        context.print(display.goals_table({"achieved": scored}), "", *display.verdict(scored))
+    if not scored.feasible:
+        options.fail()

@@ -1,0 +1,95 @@
+"""`antopt show`."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from antopt.cli import options
+from antopt.core.errors import unknown
+
+if TYPE_CHECKING:
+    from antopt.core.problem import Problem
+    from antopt.core.registry import Registry
+
+
+@click.command("show")
+@click.argument("name")
+@options.as_json
+@click.pass_obj
+def command(context: options.Context, name: str, as_json: bool) -> None:
+    """Describe a problem, a solver or a suite, with its settings."""
+    registry = context.registry
+    kind = _kind(registry, name)
+    entry = registry.entry(kind, name)
+    data: dict[str, Any] = {"name": entry.name, "kind": kind, "description": entry.description}
+    shown: list[Any] = [f"{name} ({kind})", entry.description]
+    if kind == "suite":
+        data |= asdict(entry.value)
+        shown += [f"\n{key}: {', '.join(data[key])}" for key in ("problems", "solvers")]
+        shown.append(f"\nseeds: {data['seeds']}, budget: {data['budget'] or 'each problem has its own'}")
+    else:
+        shown += _settings(registry, kind, name, data)
+    if kind == "problem":
+        shown += _problem(registry.problem(name), data)
+    if as_json:
+        context.print_json(data)
+    else:
+        context.print(*shown)
+
+
+def _kind(registry: "Registry", spec: str) -> str:
+    name = spec.partition(":")[0].strip()
+    for kind, entries in registry.entries.items():
+        if name in entries:
+            return kind
+    raise unknown(
+        "name",
+        name,
+        [each for entries in registry.entries.values() for each in entries],
+        "See `antopt list`.",
+    )
+
+
+def _settings(registry: "Registry", kind: str, spec: str, data: dict[str, Any]) -> Iterator[Any]:
+    from antopt.cli import display
+    from antopt.core.specs import settings_of
+
+    heading = "parameter" if kind == "problem" else "option"
+    data[f"{heading}s"] = values = registry.settings(kind, spec)
+    table = display.table(heading, "value", "accepts", left=3)
+    for key, setting in settings_of(registry.entry(kind, spec).value).items():
+        table.add_row(key, str(values.get(key, setting.default)), setting.choices)
+    if table.rows:
+        yield from ("", table)
+
+
+def _problem(problem: "Problem", data: dict[str, Any]) -> Iterator[Any]:
+    from antopt import api
+    from antopt.bench.record import Scored, problem_fields
+    from antopt.cli import display
+
+    space = problem.space
+    rows = list(zip(space.names, space.kinds, space.lower.tolist(), space.upper.tolist(), strict=True))
+    data["variables"] = [dict(zip(("name", "kind", "lower", "upper"), row, strict=True)) for row in rows]
+    table = display.table(f"{space.size} variables", "kind", "from", "to", left=2)
+    for _, group in groupby(rows, key=lambda row: re.sub(r"\d+", "", row[0])):
+        names, kinds, lower, upper = zip(*group, strict=True)
+        span = names[0] if len(names) == 1 else f"{names[0]} .. {names[-1]}"
+        table.add_row(span, kinds[0], f"{min(lower):.4g}", f"{max(upper):.4g}")
+    yield from ("", table, "")
+
+    given = {"start": space.start, "published": problem.reference.design}
+    designs = {name: api.score(problem, design) for name, design in given.items() if design is not None}
+    header = Scored(**problem_fields(problem))
+    data |= {key: header.data()[key] for key in ("goals", "paper", "known", "revision")}
+    data |= {name: design.data() for name, design in designs.items()}
+    if designs:
+        yield display.goals_table(designs)
+    else:
+        yield from (f"{goal.name}: {display.asked(goal)}" for goal in header.goals)
+    if figures := display.references(header, designs.get("published")):
+        yield f"\nTo compare: {figures}."

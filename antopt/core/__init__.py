@@ -1,0 +1,1 @@
+"""The protocol between problems and solvers. Nothing here knows about antennas."""

@@ -1,0 +1,27 @@
+"""The hooks that plugins implement, the built-in ones too."""
+
+from collections.abc import Callable, Mapping
+
+import pluggy
+
+from antopt.core.problem import Problem
+from antopt.core.solver import Solver
+from antopt.core.suite import Suite
+
+hookspec = pluggy.HookspecMarker("antopt")
+hookimpl = pluggy.HookimplMarker("antopt")
+
+
+@hookspec
+def antopt_problems() -> Mapping[str, Callable[..., Problem]] | None:
+    """Problem factories by name. Their keyword arguments are the problem's parameters."""
+
+
+@hookspec
+def antopt_solvers() -> Mapping[str, Callable[..., Solver]] | None:
+    """Solver classes by name. Their fields are the solver's options."""
+
+
+@hookspec
+def antopt_suites() -> Mapping[str, Suite] | None:
+    """Benchmark suites by name."""

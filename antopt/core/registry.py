@@ -1,0 +1,190 @@
+"""Finds plugins, and builds problems and solvers from their names."""
+
+import copy
+import functools
+import hashlib
+import importlib.util
+import inspect
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import pluggy
+
+from antopt.core import hooks
+from antopt.core.errors import AntoptWarning, InputError, describe, unknown
+from antopt.core.problem import Problem
+from antopt.core.solver import Solver
+from antopt.core.space import Space
+from antopt.core.specs import parse_spec, resolve, with_defaults
+from antopt.core.suite import Suite
+
+KINDS = ("problem", "solver", "suite")
+BUILT_IN = "antopt"
+
+
+@dataclass
+class Plugin:
+    """Where entries come from: an installed distribution, or a file whose hash stands for its version."""
+
+    name: str
+    source: str
+    version: str
+    file: Path | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A registered problem, solver or suite."""
+
+    name: str
+    value: Any
+    plugin: Plugin
+
+    @property
+    def description(self) -> str:
+        if isinstance(self.value, Suite):
+            return self.value.summary
+        return inspect.getdoc(getattr(self.value, "func", self.value)) or ""
+
+    @property
+    def summary(self) -> str:
+        return " ".join(self.description.partition("\n\n")[0].split())
+
+
+class Registry:
+    """The installed plugins and the given plugin files. A broken plugin costs a warning, nothing more."""
+
+    def __init__(self, files: Iterable[Path] = ()) -> None:
+        self.files = tuple(files)
+        self.plugins: list[Plugin] = []
+        self.entries: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
+        self._manager = pluggy.PluginManager("antopt")
+        self._manager.add_hookspecs(hooks)
+        found = [(e.dist.name, e.dist.version, e) for e in entry_points(group="antopt") if e.dist]
+        # Built-ins go first, so that no plugin can take one of their names.
+        for source, version, point in sorted(found, key=lambda f: (f[0] != BUILT_IN, f[0], f[2].name)):
+            self._add(Plugin(point.name, source, version), point.load)
+        for file in self.files:
+            self._add(Plugin(file.stem, file.name, file_hash(file), file), functools.partial(_import, file))
+
+    def _add(self, plugin: Plugin, load: Callable[[], object]) -> None:
+        self.plugins.append(plugin)
+        try:
+            module = load()
+            self._manager.register(module, f"{plugin.file or plugin.source}:{plugin.name}")
+        except (Exception, SystemExit) as error:
+            _warn(plugin, f"could not be loaded: {describe(error)}")
+            return
+        callers = self._manager.get_hookcallers(module) or []
+        if not callers:
+            _warn(plugin, "has no hook. Mark antopt_solvers or antopt_problems with @antopt.hookimpl.")
+        for caller in callers:
+            if not caller.has_spec():
+                names = [name for name in vars(hooks) if name.startswith("antopt_")]
+                _warn(plugin, f"is partly ignored. {unknown('hook', caller.name, names)}")
+            elif (kind := caller.name.removeprefix("antopt_")[:-1]) in KINDS:
+                # One plugin at a time: a hook that raises would lose the other plugins' results.
+                self._collect(plugin, kind, next(h for h in caller.get_hookimpls() if h.plugin is module))
+
+    def _collect(self, plugin: Plugin, kind: str, hook: pluggy.HookImpl) -> None:
+        try:
+            found = hook.function() or {}
+            if not isinstance(found, Mapping):
+                raise TypeError(f"it must return a dict of names, not {type(found).__name__}")
+        except (Exception, SystemExit) as error:
+            _warn(plugin, f"failed in antopt_{kind}s: {describe(error)}")
+            return
+        for name, value in found.items():
+            if not isinstance(name, str) or not name or ":" in name or name != name.strip():
+                _warn(plugin, f"names a {kind} {name!r}, which is ignored: a name is text without a colon.")
+            elif name in self.entries[kind]:
+                owner = self.entries[kind][name].plugin.source
+                _warn(plugin, f"has a {kind} {name!r}, which is ignored: {owner} has taken that name.")
+            elif not (isinstance(value, Suite) if kind == "suite" else callable(value)):
+                expected = "an antopt.Suite" if kind == "suite" else "a class or a function"
+                _warn(plugin, f"has a {kind} {name!r}, which is ignored: it must be {expected}.")
+            else:
+                self.entries[kind][name] = Entry(name, value, plugin)
+
+    def entry(self, kind: str, spec: str) -> Entry:
+        """The entry that a spec names."""
+        name = spec.partition(":")[0].strip()
+        if name not in self.entries[kind]:
+            raise unknown(kind, name, self.entries[kind], f"See `antopt list {kind}s`.")
+        return self.entries[kind][name]
+
+    def settings(self, kind: str, spec: str) -> dict[str, Any]:
+        """Every parameter or option of a spec, defaults included."""
+        entry = self.entry(kind, spec)
+        return with_defaults(entry.value, resolve(entry.name, entry.value, parse_spec(spec)[1]))
+
+    def _build(self, kind: str, spec: str) -> Any:
+        entry = self.entry(kind, spec)
+        values = resolve(entry.name, entry.value, parse_spec(spec)[1])
+        try:
+            return entry.value(**values)
+        except (Exception, SystemExit) as error:
+            raise InputError(f"Cannot build {spec}: {describe(error)}") from error
+
+    def problem(self, spec: str) -> Problem:
+        """The problem for `name[:key=value,...]`."""
+        problem = copy.copy(self._build("problem", spec))
+        if not isinstance(problem, Problem) or not isinstance(getattr(problem, "space", None), Space):
+            raise InputError(f"{spec} must build an antopt.Problem with a `space`, not {problem!r}.")
+        plugin = self.entry("problem", spec).plugin
+        inputs = {**problem.inputs, **({plugin.source: plugin.version} if plugin.file else {})}
+        # Through the instance dictionary, since the problem may be a frozen dataclass.
+        vars(problem).update(spec=spec.strip(), parameters=self.settings("problem", spec), inputs=inputs)
+        return problem
+
+    def solver(self, spec: str) -> Solver:
+        """The solver for `name[:key=value,...]`."""
+        solver: Solver = self._build("solver", spec)
+        if not callable(getattr(solver, "solve", None)):
+            raise InputError(f"{spec} is no solver: it needs a method solve(self, task).")
+        return solver
+
+
+def load_registry(plugins: Iterable[str | os.PathLike[str]] = ()) -> Registry:
+    """The registry with these plugin files. It is loaded anew only when one of them changes."""
+    files = dict.fromkeys(Path(plugin).resolve() for plugin in plugins)
+    return _cached_registry(tuple((file, file_hash(file)) for file in files))
+
+
+@functools.lru_cache(maxsize=8)
+def _cached_registry(files: tuple[tuple[Path, str], ...]) -> Registry:
+    return Registry(file for file, _ in files)
+
+
+def file_hash(path: Path) -> str:
+    """A short hash of a file's content."""
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def _import(file: Path) -> ModuleType:
+    name = f"antopt_plugin_{file.stem}_{file_hash(file)}"
+    spec = importlib.util.spec_from_file_location(name, file)
+    if spec is None:
+        raise ImportError("a plugin is a .py file")
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    # From source, because cached bytecode misses an edit made within the same second.
+    exec(compile(file.read_bytes(), file, "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def _warn(plugin: Plugin, text: str) -> None:
+    plugin.error = text
+    label = plugin.source if plugin.file else f"{plugin.name} (from {plugin.source})"
+    warnings.warn(f"Plugin {label} {text}", AntoptWarning, stacklevel=2)

@@ -1,0 +1,205 @@
+"""The only way from a solver to a problem: it counts, stops at the budget and keeps the best design."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from antopt.core.capabilities import Differentiable, Gradient, Minimax, Terms, collapse
+from antopt.core.errors import SolverError
+from antopt.core.problem import Evaluation, Problem
+from antopt.core.solver import Solver
+from antopt.core.space import Array
+
+DERIVATIVE_COST = 3
+TRACE_STEPS_PER_DECADE = 50
+ROUNDING = 1e-6  # in tolerances: a design exactly on its limit must not fail by the last bit
+
+
+class Stop(BaseException):
+    """Ends a solver. It is no Exception, so that libraries neither swallow nor rewrap it."""
+
+    def __init__(self, task: "Task") -> None:
+        self.task = task
+
+
+@dataclass(frozen=True)
+class Point:
+    """A design that was evaluated: its minimised objectives, and its violation (0 if feasible)."""
+
+    x: Array
+    objectives: Array
+    violation: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """A sort key: feasible designs first, by their first objective."""
+        return self.violation, float(self.objectives[0])
+
+
+class Task:
+    """One solver's run on one problem. Calls past the budget, the time or the target end the solver."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        budget: int | None = None,
+        seconds: float | None = None,
+        target: float | None = None,
+        seed: int | np.random.Generator = 1,
+    ) -> None:
+        self.space = problem.space
+        self.objectives, self.constraints = problem.objectives, problem.constraints
+        self.rng = np.random.default_rng(seed)
+        self.budget = budget
+        self.evaluations = 0
+        self.counts: Counter[str] = Counter()
+        self.best: Point | None = None
+        self.notes: list[str] = []
+        self.trace: list[tuple[int, float, float, float]] = []
+        """Improvements, thinned on a log scale: evaluations, CPU seconds, minimised value, violation."""
+        self._problem = problem
+        self._tolerances = [constraint.tolerance for constraint in problem.constraints]
+        self._target = -math.inf if target is None else target * problem.objectives[0].sign
+        self._seconds = math.inf if seconds is None else seconds
+        self._wall_start, self._cpu_start = time.monotonic(), time.process_time()
+        self._finished = False
+
+    @property
+    def remaining(self) -> float:
+        """Evaluations left; infinite if only time limits the run."""
+        return math.inf if self.budget is None else self.budget - self.evaluations
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget, or of the time, that is used."""
+        elapsed = (time.monotonic() - self._wall_start) / self._seconds
+        return min(1.0, max(elapsed, self.evaluations / (self.budget or math.inf)))
+
+    @property
+    def cpu_seconds(self) -> float:
+        return time.process_time() - self._cpu_start
+
+    def offers(self, capability: type) -> bool:
+        """Whether the problem has a capability."""
+        return self._problem.offers(capability)
+
+    def evaluate(self, X: ArrayLike) -> Evaluation:
+        """Evaluate designs (batch, n), or one design (n,) as a batch of one, at one evaluation each.
+
+        Points outside the space are moved to the nearest one inside.
+        """
+        points = self._admit(X)
+        self._afford(1)
+        asked = len(points)
+        if asked > self.remaining:
+            points = points[: int(self.remaining)]
+        result = self._problem.evaluate(points)
+        self._problem.check_shapes(result, len(points))
+        self._charge("points", len(points), len(points))
+        self._observe(points, result)
+        if len(points) < asked:
+            raise Stop(self)
+        return result
+
+    def gradient(self, x: ArrayLike) -> Gradient:
+        """The outputs at x with their derivatives, at three evaluations. Needs `Differentiable`."""
+        point, problem = self._pay(Differentiable, x, "derivatives", DERIVATIVE_COST)
+        result: Gradient = problem.gradient(point)
+        self._observe_one(point, result.values)
+        return result
+
+    def terms(self, x: ArrayLike) -> list[Terms]:
+        """The minimax terms at x with their Jacobian, at three evaluations. Needs `Minimax`."""
+        point, problem = self._pay(Minimax, x, "derivatives", DERIVATIVE_COST)
+        groups: list[Terms] = problem.terms(point)
+        self._observe_one(point, collapse(groups, len(self.objectives) + len(self.constraints)).values)
+        return groups
+
+    def violation(self, result: Evaluation) -> Array:
+        """How far each design is from feasible, (batch,): its excesses summed, in tolerances."""
+        if not self.constraints:
+            return np.zeros(len(result.objectives))
+        return np.asarray(np.maximum(result.constraints / self._tolerances - ROUNDING, 0).sum(axis=1))
+
+    def note(self, text: str) -> None:
+        """Leave a line for the user."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def run(self, solver: Solver | Callable[["Task"], object]) -> None:
+        """Run a solver until it returns or this task stops it."""
+        try:
+            getattr(solver, "solve", solver)(self)  # type: ignore[operator]
+        except Stop as stop:
+            if stop.task is not self:
+                raise
+
+    def _admit(self, X: ArrayLike) -> Array:
+        points = np.array(X, dtype=float, ndmin=2, copy=None)
+        if points.shape[1:] != (self.space.size,) or not len(points):
+            raise SolverError(f"The solver asked for shape {points.shape}, not (batch, {self.space.size}).")
+        if np.count_nonzero(np.isfinite(points)) < points.size:
+            raise SolverError("The solver asked for a design with NaN or infinity in it.")
+        return self.space.repair(points)
+
+    def _afford(self, cost: int) -> None:
+        # However short the time, the first call goes through, so that there is a design to show.
+        late = self.evaluations and time.monotonic() - self._wall_start >= self._seconds
+        if self._finished or late or cost > self.remaining:
+            raise Stop(self)
+
+    def _charge(self, kind: str, calls: int, cost: int) -> None:
+        self.counts[kind] += calls
+        self.evaluations += cost
+
+    def _pay(self, capability: type, x: ArrayLike, kind: str, cost: int) -> tuple[Array, Any]:
+        """Charge for one use of a capability; return the admitted point and the problem to ask."""
+        if not self.offers(capability):
+            raise SolverError(f"The solver needs a {capability.__name__} problem, and should skip this one.")
+        points = self._admit(x)
+        if len(points) != 1:
+            raise SolverError(f"The solver asked for {kind} of {len(points)} designs at once; ask for one.")
+        self._afford(cost)
+        self._charge(kind, 1, cost)
+        return points[0], self._problem
+
+    def _observe_one(self, point: Array, values: Array) -> None:
+        count = len(self.objectives)
+        self._observe(point[None], Evaluation(values[None, :count], values[None, count:]))
+
+    def _observe(self, points: Array, result: Evaluation) -> None:
+        top, values = 0, result.objectives[:, 0]
+        if len(points) > 1:  # lexsort puts NaN last
+            top = int(np.lexsort((values, self.violation(result), ~np.isfinite(values)))[0])
+        # In plain Python, which is several times faster than numpy on one row.
+        pairs = zip(result.constraints[top].tolist(), self._tolerances, strict=True)
+        rank = sum([max(excess / unit - ROUNDING, 0.0) for excess, unit in pairs]), float(values[top])
+        if not math.isfinite(rank[0] + rank[1]):
+            rank = math.inf, math.inf
+        if self.best is None or rank < self.best.rank:
+            objectives = np.append(rank[1], result.objectives[top, 1:])
+            self._improve(Point(points[top].copy(), objectives, rank[0]))
+
+    def _improve(self, best: Point) -> None:
+        self.best = best
+        violation, value = best.rank
+        if self.trace and _trace_step(self.trace[-1][0]) == _trace_step(self.evaluations):
+            self.trace.pop()
+        self.trace.append((self.evaluations, self.cpu_seconds, value, violation))
+        if not violation and value <= self._target:
+            self._finished = self._referee_confirms(best.x)
+
+    def _referee_confirms(self, x: Array) -> bool:
+        score, objective = self._problem.score(x), self.objectives[0]
+        return score.feasible and objective.sign * score.objectives[objective.name] <= self._target
+
+
+def _trace_step(evaluations: int) -> int:
+    return math.ceil(TRACE_STEPS_PER_DECADE * math.log10(evaluations))

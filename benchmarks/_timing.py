@@ -1,0 +1,19 @@
+"""Shared by the benchmarks. Import it first: it limits the numerical libraries to one thread."""
+
+import os
+import timeit
+
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+
+
+def fastest(*functions, rounds=15, seconds=0.03):
+    """Each function's best time per call. They take turns, so that all meet the same machine."""
+    calls = [max(1, int(seconds / min(timeit.repeat(each, number=1, repeat=2)))) for each in functions]
+    times = [
+        [timeit.timeit(f, number=n) / n for f, n in zip(functions, calls, strict=True)] for _ in range(rounds)
+    ]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def show(what, measured, target=""):
+    print(f"{what:<62} {measured:>14}   {target}")

@@ -1,0 +1,126 @@
+"""What the wrappers share: starts, seeds, restarts and a penalty for methods that ignore constraints."""
+
+import contextlib
+import importlib
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+import antopt
+from antopt import Array
+
+Count = Annotated[int, Field(ge=1, le=100_000)]
+Population = Annotated[int, Field(ge=5, le=100_000)]
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+HUGE = 1e15  # stands in for values that are not finite, which derail the libraries
+
+
+class Wrapper:
+    """A solver from a library that is slow to import, and so is imported only when it runs."""
+
+    modules: ClassVar[tuple[str, ...]] = ()
+
+    def prepare(self) -> None:
+        for module in self.modules:
+            importlib.import_module(module)
+
+
+class Diverged(BaseException):
+    """A library asked for NaN. The attempt ends and the next one starts."""
+
+
+def restart(task: antopt.Task, attempt: Callable[[Array], object]) -> None:
+    """Run attempts until the task ends, so that a budget means the same for local and global methods.
+
+    Each gets a point of the unit cube: first the start, which is evaluated here, then random points.
+    """
+    space = task.space
+    unit = task.rng.random(space.size) if space.start is None else space.to_unit(space.start)
+    with quietly():
+        while True:
+            before = task.evaluations
+            if not before:
+                task.evaluate(space.from_unit(unit) if space.start is None else space.start)
+            with contextlib.suppress(Diverged):
+                attempt(unit)
+            if task.evaluations == before:
+                return
+            unit = task.rng.random(space.size)
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """Silence a library's warnings, which speak of its own stopping rules and steps."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
+
+
+@contextlib.contextmanager
+def global_generator(task: antopt.Task) -> Iterator[None]:
+    """Seed numpy's global generator, and restore it afterwards.
+
+    It can go when cma and nevergrad stop drawing from that generator and reseeding it.
+    """
+    state = np.random.get_state()  # noqa: NPY002
+    np.random.seed(library_seed(task))  # noqa: NPY002
+    try:
+        yield
+    finally:
+        np.random.set_state(state)  # noqa: NPY002
+
+
+def library_seed(task: antopt.Task) -> int:
+    """A seed in [1, 2^31): cma takes 0 to mean the clock."""
+    return int(task.rng.integers(1, 2**31))
+
+
+def point(task: antopt.Task, unit: Array) -> Array:
+    """The designs that a library means by points of the unit cube."""
+    if not np.isfinite(unit).all():
+        raise Diverged
+    return task.space.from_unit(unit)
+
+
+def finite(values: Array) -> Array:
+    return values if np.isfinite(values).all() else np.where(np.isfinite(values), values, HUGE)
+
+
+def tolerances(task: antopt.Task) -> Array:
+    return np.array([constraint.tolerance for constraint in task.constraints])
+
+
+def scaled_outputs(task: antopt.Task, unit: Array) -> tuple[Array, Array]:
+    """Objectives (batch, m), and constraints (batch, k) in tolerances, at points of the unit cube."""
+    result = task.evaluate(point(task, unit))
+    return finite(result.objectives), finite(result.constraints / tolerances(task))
+
+
+def penalty_weight(task: antopt.Task) -> float:
+    """The cost of a violation of one tolerance: 1% of the objective's size, so that units do not matter."""
+    size = abs(task.trace[0][2]) if task.trace else 1.0
+    return 0.01 * max(1.0, size if np.isfinite(size) else 1.0)
+
+
+def penalised(task: antopt.Task) -> Callable[[Array], Array]:
+    """The loss (batch,) at points of the unit cube, with the constraints folded in."""
+    weight = penalty_weight(task)
+
+    def loss(unit: Array) -> Array:
+        result = task.evaluate(point(task, unit))
+        return finite(result.objectives[:, 0] + weight * task.violation(result))
+
+    return loss
+
+
+def needs_real_variables(problem: antopt.Problem) -> str | None:
+    return None if problem.space.continuous else "needs real variables"
+
+
+def needs_binary_variables(problem: antopt.Problem) -> str | None:
+    return None if set(problem.space.kinds) == {"binary"} else "needs binary variables"

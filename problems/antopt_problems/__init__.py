@@ -1,0 +1,1 @@
+"""The built-in problems: one module per paper, and the classic benchmarks."""

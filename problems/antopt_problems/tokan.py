@@ -1,0 +1,100 @@
+"""Tokan and Gunes, amplitude-only synthesis by pattern search (2010). See docs/papers/tokan.md."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+import antopt
+from antopt import arrays
+from antopt.arrays import BROADSIDE
+
+Form = Literal["fitness", "spec"]
+
+NULLS_DEG = (40, 50, 70)
+NULL_DB = -80
+DIRECTIVITY = arrays.Directivity()
+
+
+def mirrored(amplitudes: Sequence[float], x: Sequence[float]) -> dict[str, Any]:
+    """A whole array from the half that the paper's tables print."""
+    positions = arrays.along_x([-value for value in reversed(x)] + list(x))
+    return arrays.design(positions, [*reversed(amplitudes), *amplitudes])
+
+
+TABLE_1_GPS = mirrored([1, 0.917, 0.712, 0.537, 0.371], [0.306, 0.912, 1.536, 2.160, 2.831])
+TABLE_2_GPS = mirrored(
+    [1, 0.892, 0.813, 0.794, 0.764, 0.636, 0.485, 0.447, 0.419, 0.287, 0.187, 0.075],
+    [0.303, 0.908, 1.510, 2.110, 2.712, 3.322, 3.920, 4.512, 5.120, 5.673, 6.173, 6.746],
+)
+
+
+def _symmetric_line(count: int, max_ratio: float, reach: float, **parts: Any) -> antopt.Problem:
+    return arrays.ArrayProblem(
+        layout=arrays.SharedSlack(count, 2 * reach, min_gap=0.5, symmetric=True, may_shrink=True),
+        amplitudes=arrays.Taper(count, max_ratio, symmetric=True),
+        look=BROADSIDE.direction(0),
+        **parts,
+    )
+
+
+def nulls10(form: Form = "fitness") -> antopt.Problem:
+    """Ten elements with low sidelobes, high directivity and three nulls (Tokan, Example 1).
+
+    form=fitness is the paper's weighted sum; form=spec is the lowest sidelobe that keeps its directivity
+    and nulls of -80 dB.
+    """
+    sidelobes = arrays.PeakLevel(*BROADSIDE.both_sides(14))
+    nulls = {f"null_{angle}_db": arrays.PeakLevel(BROADSIDE.at(angle, -angle)) for angle in NULLS_DEG}
+    floored = [(1, arrays.PeakLevel(BROADSIDE.at(angle), floor_db=NULL_DB)) for angle in NULLS_DEG]
+    goals = {
+        "fitness": [arrays.minimize("fitness_db", arrays.Sum((1, sidelobes), (-2, DIRECTIVITY), *floored))],
+        "spec": [
+            arrays.minimize("peak_sidelobe_db", sidelobes),
+            arrays.at_least("directivity_dbi", DIRECTIVITY, 10 * np.log10(11.14)),
+            *(arrays.at_most(name, null, NULL_DB) for name, null in nulls.items()),
+        ],
+    }
+    references = {
+        "fitness": antopt.Reference(design=TABLE_1_GPS, known=-290.03),
+        "spec": antopt.Reference(paper=-25, design=TABLE_1_GPS, known=-26.95),
+    }
+    metrics = {"peak_sidelobe_db": sidelobes, "directivity_dbi": DIRECTIVITY, **nulls}
+    metrics["beamwidth_deg"] = arrays.Beamwidth(BROADSIDE)
+    return _symmetric_line(10, 2.7, 2.835, goals=goals[form], metrics=metrics, reference=references[form])
+
+
+def broadnull24(form: Form = "fitness") -> antopt.Problem:
+    """24 elements with low sidelobes, high directivity and a null from 24 to 90 degrees (Tokan, Example 2).
+
+    form=fitness is the paper's weighted sum; form=spec is the lowest sidelobe that keeps its directivity
+    and a broad null of -58.7 dB.
+    """
+    sidelobes = arrays.PeakLevel(*BROADSIDE.both_sides(6))
+    null = arrays.PeakLevel(*BROADSIDE.both_sides(24))
+    mean = arrays.MeanLevel(*BROADSIDE.both_sides(24), of_power=False)
+    goals = {
+        "fitness": [arrays.minimize("fitness_db", arrays.Sum((1, sidelobes), (-2, DIRECTIVITY), (1, mean)))],
+        "spec": [
+            arrays.minimize("peak_sidelobe_db", sidelobes),
+            arrays.at_least("directivity_dbi", DIRECTIVITY, 10 * np.log10(23.08)),
+            arrays.at_most("broad_null_db", null, -58.7),
+        ],
+    }
+    references = {
+        "fitness": antopt.Reference(design=TABLE_2_GPS, known=-127.45),
+        "spec": antopt.Reference(paper=-26.1, design=TABLE_2_GPS, known=-26.90),
+    }
+    metrics = {
+        "peak_sidelobe_db": sidelobes,
+        "directivity_dbi": DIRECTIVITY,
+        "broad_null_db": null,
+        "broad_null_mean_db": mean,
+        "beamwidth_deg": arrays.Beamwidth(BROADSIDE),
+    }
+    return _symmetric_line(24, 13.4, 6.75, goals=goals[form], metrics=metrics, reference=references[form])
+
+
+@antopt.hookimpl
+def antopt_problems() -> dict[str, Callable[..., antopt.Problem]]:
+    return {"tokan-nulls10": nulls10, "tokan-broadnull24": broadnull24}

@@ -1,0 +1,40 @@
+"""Slow, plain ways to get the same numbers, sharing no code with antopt."""
+
+import numpy as np
+
+
+def unpack(design):
+    return np.array(design["positions"]), np.array(design["weights"]) @ [1, 1j]
+
+
+def line_field(design, u):
+    positions, weights = unpack(design)
+    return np.abs(np.exp(2j * np.pi * np.outer(u, positions[:, 0])) @ weights)
+
+
+def line_levels_db(design, start_deg, stop_deg, look_deg=0, samples=20_001):
+    """Levels on a dense grid of angles from broadside."""
+    u = np.sin(np.radians(np.linspace(start_deg, stop_deg, samples)))
+    return 20 * np.log10(line_field(design, u) / line_field(design, [np.sin(np.radians(look_deg))]) + 1e-300)
+
+
+def line_directivity_dbi(design, look_deg=0):
+    u, weights = np.polynomial.legendre.leggauss(400)
+    look = line_field(design, [np.sin(np.radians(look_deg))])[0]
+    return 10 * np.log10(2 * look**2 / (weights @ line_field(design, u) ** 2))
+
+
+def central_differences(function, x, step=1e-6):
+    step = np.broadcast_to(step, len(x))
+    return np.column_stack([(function(x + h) - function(x - h)) / (2 * h.sum()) for h in np.diag(step)])
+
+
+def outputs(problem, x):
+    result = problem.evaluate(np.asarray(x)[None])
+    return np.append(result.objectives, result.constraints)
+
+
+def interior_points(problem, count, seed=0):
+    return problem.space.from_unit(
+        np.random.default_rng(seed).uniform(0.05, 0.95, (count, problem.space.size))
+    )

@@ -1,0 +1,167 @@
+"""Supervision, resuming and the results folder."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import antopt
+
+FAULTY = """
+    import ctypes, os, sys, time
+    import numpy as np
+    import antopt
+
+    def solver(act):
+        return type("Faulty", (), {"solve": lambda self, task: (task.evaluate([0, 0]), act(task))})
+
+    def slow(task):
+        while task.evaluate(task.space.sample(task.rng, 1)):
+            time.sleep(0.01)
+
+    def spin(task):
+        open(f"spinning-{os.getpid()}", "w").close()
+        sum(range(10**15))  # never lets go of the interpreter lock
+
+    @antopt.hookimpl
+    def antopt_solvers():
+        acts = {
+            "raises": lambda task: 1 / 0,
+            "exits": lambda task: sys.exit(4),
+            "vanishes": lambda task: os._exit(5),
+            "segfaults": lambda task: ctypes.string_at(0),
+            "hangs": spin,
+            "asks-nan": lambda task: task.evaluate([np.nan, 0]),
+            "slow": slow,
+            "flaky": lambda task: open("needed"),
+        }
+        return {name: solver(act) for name, act in acts.items()}
+
+    @antopt.hookimpl
+    def antopt_problems():
+        space = antopt.Space([-1, -1], [1, 1])
+        return {"bowl": lambda: antopt.FunctionProblem(lambda X: ((X - 0.3) ** 2).sum(axis=1), space)}
+"""
+
+
+@pytest.fixture
+def bench(write):
+    plugin = write("faulty.py", FAULTY)
+
+    def run(*solvers, **settings):
+        defaults = {"problems": ["bowl"], "seeds": 1, "budget": 20, "out": "out", "plugins": [plugin]}
+        return antopt.benchmark(solvers=solvers, **{**defaults, **settings})
+
+    return run
+
+
+def stored():
+    return {path: path.read_bytes() for path in Path("out").glob("runs/*/*/*.json")}
+
+
+@pytest.mark.parametrize("spawn", ["0", "1"])
+def test_each_fault_costs_one_run_and_ranks_last(bench, monkeypatch, spawn):
+    monkeypatch.setenv("ANTOPT_SPAWN", spawn)
+    expected = {
+        "raises": ("error", "ZeroDivisionError"),
+        "exits": ("error", "SystemExit: 4"),
+        "vanishes": ("crashed", "status 5"),
+        "segfaults": ("crashed", "SIGSEGV"),
+        "hangs": ("timeout", "after 1 s"),
+        "asks-nan": ("error", "NaN"),
+        "pymoo-ga-binary": ("skipped", "binary"),
+    }
+    records = bench(*expected, "random", timeout=1, jobs=2)
+    for record in records[:-1]:
+        assert record.status == expected[record.solver][0]
+        assert expected[record.solver][1] in record.cause
+    assert antopt.standings(records)["bowl"][0].solver == "random"
+    assert len(stored()) == len(records)
+    assert not [child for child in psutil.Process().children() if "antopt.bench.worker" in child.cmdline()]
+
+
+def test_only_missing_failed_and_damaged_runs_are_done_again(bench):
+    first = bench("random", "flaky", seeds=3)
+    assert [record.status for record in first] == ["ok"] * 3 + ["error"] * 3
+    before = stored()
+    kept, cut, emptied = sorted(path for path in before if "random" in str(path))
+    cut.write_bytes(before[cut][:100])
+    emptied.write_text(json.dumps({**json.loads(before[emptied]), "objectives": {}}))
+    Path("needed").touch()
+    with pytest.warns(antopt.AntoptWarning, match=r"Damaged record: .*seed-[23].json") as caught:
+        second = bench("random:batch=64", "flaky", seeds=4)
+    assert len(caught) == 2
+    assert {record.status for record in second} == {"ok"}
+    assert stored()[kept] == before[kept]
+    assert [record.x for record in second[:3]] == [record.x for record in first[:3]]
+
+
+def test_a_folder_is_never_mixed_with_other_settings(bench, write):
+    bench("random")
+    before = stored()
+    with pytest.raises(antopt.InputError, match="budget 20, not 30"):
+        bench("scipy-de", budget=30)
+    write("faulty.py", FAULTY.replace("0.3", "0.4"))
+    with pytest.raises(antopt.InputError, match="input files that have changed"):
+        bench("random")
+    assert stored() == before
+    (path,) = before
+    path.write_text(json.dumps({**json.loads(before[path]), "format": 99}))
+    with pytest.raises(antopt.InputError, match="format 99"):
+        bench("random")
+
+
+def test_an_edited_solver_is_noticed(write):
+    source = """
+        import antopt
+        class Mine:
+            def solve(self, task):
+                task.evaluate(task.space.start)
+        @antopt.hookimpl
+        def antopt_solvers():
+            return {"mine": Mine}
+    """
+    settings = {"problems": ["classic-cec2011"], "solvers": ["mine"], "seeds": 1, "out": "out"}
+    antopt.benchmark(**settings, plugins=[write("mine.py", source)])
+    with pytest.raises(antopt.InputError, match="before it was edited"):
+        antopt.benchmark(
+            **settings, plugins=[write("mine.py", source.replace("space.start", "space.upper "))]
+        )
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_benchmark_leaves_no_worker_and_resumes(bench, how):
+    words = "--plugin faulty.py bench -p bowl -s slow -s hangs --seeds 2 --budget 20 --jobs 2 --out out"
+    process = subprocess.Popen(
+        [sys.executable, "-m", "antopt", *words.split()],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    wait_for(lambda: len(stored()) == 2 and len(list(Path().glob("spinning-*"))) == 2)
+    family = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(how)
+    assert process.wait(30) != 0
+
+    def gone(member):
+        try:
+            return member.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    assert len(family) == 4
+    wait_for(lambda: all(map(gone, family)))
+    finished = stored()
+    resumed, whole = bench("slow", seeds=3), bench("slow", seeds=3, out="whole")
+    assert finished.items() <= stored().items()
+    assert [(r.x, r.trace.value) for r in resumed] == [(r.x, r.trace.value) for r in whole]

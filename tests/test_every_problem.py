@@ -1,0 +1,82 @@
+"""What every registered problem must do."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import antopt
+from antopt import arrays
+from antopt.arrays import BROADSIDE
+from antopt.core.capabilities import collapse
+from antopt.core.registry import load_registry
+from oracles import central_differences, interior_points, outputs
+
+SPECS = [
+    *load_registry().entries["problem"],
+    "tokan-nulls10:form=spec",
+    "tokan-broadnull24:form=spec",
+    "koziel-endfire:n=7,max_loss_db=3",
+    "classic-chebyshev:n=9,edge_deg=20",
+]
+
+
+@pytest.fixture(params=SPECS)
+def problem(request):
+    return antopt.get_problem(request.param)
+
+
+def test_batches_single_designs_and_the_referee_agree(problem):
+    space = problem.space
+    X = np.vstack([space.sample(np.random.default_rng(1), 2), space.start, space.lower, space.upper])
+    batch = problem.evaluate(X)
+    for x, objectives, constraints in zip(X, batch.objectives, batch.constraints, strict=True):
+        assert outputs(problem, x) == approx(np.append(objectives, constraints), abs=1e-6)
+        scored = problem.score(x)
+        assert [o.sign * scored.objectives[o.name] for o in problem.objectives] == approx(
+            objectives, abs=0.02
+        )
+        assert list(scored.constraints.values()) == approx(constraints, abs=0.01)
+
+
+def check_derivatives(problem):
+    (x,) = interior_points(problem, 1)
+    steps = 1e-6 * (problem.space.upper - problem.space.lower)
+    gradient = problem.gradient(x)
+    expected = central_differences(lambda x: outputs(problem, x), x, steps)
+    assert gradient.values == approx(outputs(problem, x), abs=1e-6)
+    assert gradient.jacobian == approx(expected, abs=2e-4 * np.abs(expected).max())
+    if problem.offers(antopt.Minimax):
+        groups = problem.terms(x)
+        assert collapse(groups, len(gradient.values)).values == approx(gradient.values, abs=1e-6)
+        expected = central_differences(
+            lambda x: np.concatenate([g.values for g in problem.terms(x)]), x, steps
+        )
+        assert np.vstack([g.jacobian for g in groups]) == approx(expected, abs=2e-4 * np.abs(expected).max())
+
+
+def test_derivatives_match_finite_differences(problem):
+    if not (problem.offers(antopt.Differentiable) and problem.space.continuous):
+        pytest.skip("no derivatives")
+    check_derivatives(problem)
+
+
+@pytest.mark.parametrize(
+    "measure",
+    [
+        arrays.Beamwidth(BROADSIDE),
+        arrays.MeanLevel(*BROADSIDE.beyond(20, 15, -90, 90)),
+        arrays.PeakLevel(BROADSIDE.at(-30, 50)),
+        arrays.CoherenceLoss(),
+    ],
+)
+@pytest.mark.parametrize("goal", [arrays.minimize, arrays.maximize])
+def test_derivatives_of_measures_on_a_steered_line(measure, goal):
+    check_derivatives(
+        arrays.ArrayProblem(
+            layout=arrays.FreeGaps(8, 0.3, 0.7, start=0.5, anchor=2),
+            amplitudes=arrays.Taper(8),
+            phases=arrays.FreePhases(8),
+            look=BROADSIDE.direction(20),
+            goals=[goal("value", measure)],
+        )
+    )

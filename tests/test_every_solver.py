@@ -1,0 +1,113 @@
+"""What every registered solver must do."""
+
+import threading
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import antopt
+from antopt.core.registry import load_registry
+from antopt.core.solver import skip_reason
+
+SOLVERS = list(load_registry().entries["solver"])
+
+
+class Watched(antopt.Problem):
+    """A bowl whose lowest point is infeasible. It keeps all that it is asked."""
+
+    constraints = (antopt.Constraint("sum", tolerance=0.01),)
+
+    def __init__(self, kinds="real", start=(3, 4, 2, 3), size=4):
+        lower, upper = (0, 1) if kinds == "binary" else (-5, 5)
+        start = None if start is None else np.clip(np.resize(start, size), lower, upper)
+        self.space = antopt.Space([lower] * size, [upper] * size, kinds=kinds, start=start)
+        self.asked = []
+
+    def evaluate(self, X):
+        self.asked.extend(X.copy())
+        return antopt.Evaluation((X**2).sum(axis=1), 2 - X.sum(axis=1))
+
+
+def run(name, problem, **settings):
+    if reason := skip_reason(antopt.get_solver(name), problem):
+        pytest.skip(reason)
+    return antopt.solve(problem, name, **settings)
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize(
+    "kinds", ["real", "binary", ["real", "integer"] * 2], ids=["real", "binary", "mixed"]
+)
+def test_budget_bounds_start_and_threads(name, kinds):
+    for budget in (1, 7, 133):
+        problem, threads = Watched(kinds), threading.active_count()
+        record = run(name, problem, budget=budget)
+        asked = np.array(problem.asked[:-1])  # the last is the referee's
+        assert len(asked) == record.evaluations <= budget
+        assert np.array_equal(asked, problem.space.repair(asked))
+        assert asked[0] == approx(problem.space.start)
+        assert record.feasible
+        assert threading.active_count() == threads
+    assert record.evaluations == budget or kinds != "real"
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_constraints_steer_the_search(name):
+    record = run(name, Watched(start=None), budget=150 if name == "scipy-cobyqa" else 400)
+    assert record.feasible
+    assert 1 - 1e-6 <= record.value < (8 if name in ("random", "nevergrad-discrete") else 2.5)
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_one_variable_and_nan_values(name):
+    holes = antopt.FunctionProblem(lambda X: np.where(X[:, 0] > 0, X[:, 0], np.nan), antopt.Space([-1], [1]))
+    assert 0 < run(name, holes, budget=120).value < 0.5
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_seeds_matter_and_the_global_generator_is_left_alone(name):
+    state = np.random.get_state()[1].copy()  # noqa: NPY002
+    problems = [Watched(start=None) for _ in range(3)]
+    for problem, seed in zip(problems, (0, 0, 1), strict=True):
+        run(name, problem, budget=70, seed=seed)
+    first, again, other = (np.array(problem.asked) for problem in problems)
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+    assert np.array_equal(state, np.random.get_state()[1])  # noqa: NPY002
+
+
+def test_a_seed_repeats_in_fresh_processes_with_any_number_of_jobs():
+    settings = {"problems": ["tokan-nulls10:form=spec", "classic-thinned200"], "solvers": SOLVERS, "seeds": 1}
+    settings["solvers"] = [name for name in SOLVERS if name != "scipy-cobyqa"] + ["scipy-cobyqa:radius=0.1"]
+    one, two = (antopt.benchmark(**settings, budget=120, jobs=jobs) for jobs in (1, 2))
+    assert not [record.cause for record in one if record.failed]
+    for first, second in zip(one, two, strict=True):
+        here = antopt.solve(first.problem, first.solver, budget=120)
+        assert first.x == second.x == here.x, first.solver
+        assert first.trace.value == second.trace.value == here.trace.value
+
+
+@pytest.mark.parametrize("name", ["scipy-slsqp", "scipy-lbfgsb"])
+def test_gradient_methods_use_derivatives_where_there_are_some(name):
+    record = antopt.solve("blank-thinned15", name, budget=200)
+    assert record.track == "structured"
+    assert record.evaluations == record.counts["points"] + 3 * record.counts["derivatives"]
+    assert antopt.solve("classic-cec2011", name, budget=200).track == "black-box"
+
+
+def test_nevergrad_survives_its_own_surrogate():
+    sphere = antopt.FunctionProblem(lambda X: ((X - 0.3) ** 2).sum(axis=1), antopt.Space([-1] * 10, [1] * 10))
+    record = antopt.solve(sphere, "nevergrad-ngiohtuned", budget=500)
+    assert record.evaluations == 500
+    assert record.value < 1e-2
+    assert "picked" in record.notes[0]
+
+
+def test_cma_fmin_inside_nevergrad_repeats():
+    runs = [antopt.solve("blank-thinned15", "nevergrad:optimizer=CmaFmin2", budget=100) for _ in range(2)]
+    assert runs[0].x == runs[1].x
+
+
+def test_a_binary_ga_ends_when_the_space_is_exhausted():
+    assert antopt.solve(Watched("binary", size=3), "pymoo-ga-binary:population=6", budget=60).value == 2
