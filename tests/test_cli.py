@@ -117,6 +117,7 @@ def test_a_design_reads_the_same_however_it_was_saved(cli, saved):
     ("name", "text", "cause"),
     [
         ("d.csv", DESIGN.replace("1.42,0,0,1", "1.42,0,0,"), "line 3: amplitude is empty"),
+        ("d.csv", DESIGN.replace("1.42", "#DIV/0!"), "line 3: x is '#DIV/0!'"),
         ("d.csv", DESIGN.replace("1.42", "nan"), "line 3: x is 'nan'"),
         ("d.csv", DESIGN.replace("1.42", "1,42"), "line 3: 6 cells"),
         ("d.csv", DESIGN.replace("x,", "x_mm,"), "it has x_mm"),

@@ -18,6 +18,8 @@ MAX_TABLE_BYTES = 2**28
 TITLE_LINES = 50  # how far down a header may be
 SPACES = " "  # as a delimiter: any run of white space
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a bad cell and no comment.
+_COMMENT = re.compile(r'[ \t"]*(```|#(?![A-Z/0]+[!?]|N/[AD]|NV\b|#+[,;\t]))')
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -124,7 +126,7 @@ def read_table(
 
 
 def _rows(lines: Iterable[tuple[int, str]], delimiter: str, header: list[str]) -> list[tuple[int, list[str]]]:
-    rows = ((n, _split(line, delimiter)) for n, line in lines if not line.lstrip(' \t"').startswith("#"))
+    rows = ((n, _split(line, delimiter)) for n, line in lines if not _COMMENT.match(line))
     # A header that is repeated, as in joined files, holds no data.
     return [
         (n, cells) for n, cells in rows if cells and (is_number(cells[-1]) or [*map(label, cells)] != header)
