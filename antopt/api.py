@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from antopt.bench import benchmark as benchmarks
 from antopt.bench import run
 from antopt.bench.record import Record, Scored, problem_fields, score_fields
+from antopt.bench.reproduce import Finding, findings
 from antopt.core.capabilities import Buildable
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem, Score
@@ -61,7 +62,7 @@ def solve(
     planned = run.plan(registry, built, solver, seed, run.Limits(budget, time, target))
     if out:
         check_folder(Path(out), planned)
-    record = run.execute(planned, built, method, watch=watch, raising=raising)
+    record = run.execute(registry, planned, built, method, watch=watch, raising=raising)
     if out and record.status == "ok":
         write_result(Path(out), record, built)
     return record
@@ -137,3 +138,10 @@ def benchmark(
     return benchmarks.run_all(
         registry, planned, Path(out) if out else None, jobs=jobs, timeout_seconds=timeout
     )
+
+
+def reproduce(
+    paper: str | None = None, *, jobs: int | None = None, plugins: Iterable[PathLike] = ()
+) -> list[Finding]:
+    """Check every number that a paper's plugin declares; by default, those of all papers."""
+    return findings(load_registry(plugins), paper, jobs)

@@ -1,41 +1,72 @@
 """The parts that array problems are built from: models, variables, regions, measures and goals."""
 
+from antopt.arrays.admittance import LinearAdmittance
+from antopt.arrays.beam import Model
+from antopt.arrays.clearances import Displacement, Spacing
 from antopt.arrays.designs import design, unpack
+from antopt.arrays.dipoles import Dipoles, IsolatedWires, Wires
+from antopt.arrays.embedded import Embedded
 from antopt.arrays.excitations import FixedAmplitudes, FreePhases, PhaseSteps, Taper, Thinning
 from antopt.arrays.gains import Beamwidth, CoherenceLoss, Directivity
 from antopt.arrays.goals import Goal, at_least, at_most, maximize, minimize
-from antopt.arrays.layouts import FixedLayout, FreeGaps, SharedSlack, along_x, line
+from antopt.arrays.layouts import FixedLayout, FreeGaps, Nudged, SharedSlack, WithScatterers, along_x, line
 from antopt.arrays.levels import MaskExcess, MeanLevel, PeakLevel
-from antopt.arrays.measures import Sum
+from antopt.arrays.measurement import Measurement
+from antopt.arrays.measures import Measure, Sum, Under
+from antopt.arrays.nec import Nec, nec_installed
+from antopt.arrays.ports import ActiveReflection, Vswr
 from antopt.arrays.problem import ArrayProblem
-from antopt.arrays.regions import AZIMUTH, BROADSIDE
+from antopt.arrays.regions import AZIMUTH, BROADSIDE, Plane
+from antopt.arrays.shapes import ShapeError, cosecant_squared, flat_top, tabulated
 
 __all__ = [
     "AZIMUTH",
     "BROADSIDE",
+    "ActiveReflection",
     "ArrayProblem",
     "Beamwidth",
     "CoherenceLoss",
+    "Dipoles",
     "Directivity",
+    "Displacement",
+    "Embedded",
     "FixedAmplitudes",
     "FixedLayout",
     "FreeGaps",
     "FreePhases",
     "Goal",
+    "IsolatedWires",
+    "LinearAdmittance",
     "MaskExcess",
     "MeanLevel",
+    "Measure",
+    "Measurement",
+    "Model",
+    "Nec",
+    "Nudged",
     "PeakLevel",
     "PhaseSteps",
+    "Plane",
+    "ShapeError",
     "SharedSlack",
+    "Spacing",
     "Sum",
     "Taper",
     "Thinning",
+    "Under",
+    "Vswr",
+    "Wires",
+    "WithScatterers",
     "along_x",
     "at_least",
     "at_most",
+    "cosecant_squared",
     "design",
+    "flat_top",
     "line",
     "maximize",
     "minimize",
+    "nec_installed",
+    "tabulated",
     "unpack",
 ]

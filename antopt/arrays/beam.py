@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import ModuleType
-from typing import Protocol, Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from antopt.core.errors import InputError
 from antopt.core.space import Array
 
 TINY = 1e-300
@@ -44,6 +45,10 @@ A slope s by a complex weight w means d(value) = Re(s dw).
 """
 
 
+def no_slopes(by_weights: Array | None, by_positions: Array | None) -> Array:
+    raise NotImplementedError("This beam belongs to no variables, so it has no derivatives.")
+
+
 @dataclass(frozen=True)
 class Beam:
     """Uncoupled isotropic sources: `positions` (batch, elements, 3) and `weights` (batch, elements).
@@ -56,6 +61,7 @@ class Beam:
     weights: Array
     setup: Setup
     pull: Pull
+    model: "Model"
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -76,28 +82,50 @@ class Beam:
         """Like `pull`, for slopes by the currents, and by the positions at fixed currents."""
         return self.pull(by_currents, by_positions)
 
-    @property
-    def line(self) -> bool:
-        """The field depends on the direction's x component alone, so the line kernel applies."""
+    def is_line(self, in_azimuth: bool = False) -> bool:
+        """The field, everywhere or in the xy plane, depends on the direction's x component alone."""
         return self.setup.on_axis
 
     @property
     def even(self) -> bool:
         """The pattern is the same on both sides of broadside."""
-        return self.line and self.setup.real
+        return self.is_line() and self.setup.real
+
+    def element_factor(self, directions: Array) -> Array | None:
+        """The elements' patterns, (d, polarisations, elements or 1), or None where they are flat."""
+        return None
+
+    def steering(self, directions: Array) -> Array:
+        """For one design, the field of each unit current, (d, polarisations, elements)."""
+        phasors, factor = (
+            compiled().phasors(self.positions[0], directions)[:, None],
+            self.element_factor(directions),
+        )
+        return np.asarray(phasors if factor is None else phasors * factor)
 
     def field(self, directions: Array) -> Array:
         """The field (batch, d, polarisations) in directions (d, 3). The co-polar part comes first."""
-        return np.asarray(compiled().array_factor(self.positions, self.currents, directions)[..., None])
+        factor = self.element_factor(directions)
+        if factor is None or factor.shape[2] == 1:
+            field: Array = compiled().array_factor(self.positions, self.currents, directions)[..., None]
+            return field if factor is None else field * factor[:, :, 0]
+        moved = (compiled().phasors(positions, directions) for positions in self.positions)
+        return np.array(
+            [(factor @ (each * i)[:, :, None])[:, :, 0] for each, i in zip(moved, self.currents, strict=True)]
+        )
 
     def intensity(self, directions: Array) -> Array:
         """|field|^2 summed over polarisations, (batch, d)."""
         return np.asarray((np.abs(self.field(directions)) ** 2).sum(axis=2))
 
     @cached_property
+    def _look_fields(self) -> Array:
+        return self.field(self.setup.look[None])[:, 0]
+
+    @property
     def look_field(self) -> Array:
         """The co-polar field in the look direction, (batch,)."""
-        return self.field(self.setup.look[None])[:, 0, 0]
+        return self._look_fields[:, 0]
 
     @cached_property
     def look_intensity(self) -> Array:
@@ -105,7 +133,7 @@ class Beam:
 
     def field_slope(self, directions: Array, factors: Array, summed: bool = False) -> Array:
         """The slope of Re(factors . field) in each direction, (d, n), or of their sum, (1, n)."""
-        by_currents = factors * compiled().phasors(self.positions[0], directions)
+        by_currents = (factors[:, :, None] * self.steering(directions)).sum(axis=1)
         along = -2 * np.pi * (by_currents * self.currents[0]).imag
         if summed:
             return self.pull_currents(by_currents.sum(axis=0)[None], (along.T @ directions)[None])
@@ -114,12 +142,13 @@ class Beam:
     @cached_property
     def look_slope(self) -> Array:
         """The slope of ln |look field|, (1, n)."""
-        factor = self.look_field.conj() / self.look_intensity
-        return self.field_slope(self.setup.look[None], factor[:, None])
+        factors = np.zeros_like(self._look_fields)
+        factors[:, 0] = self.look_field.conj() / self.look_intensity
+        return self.field_slope(self.setup.look[None], factors)
 
     def mean_power(self) -> Array:
         """The intensity averaged over the sphere, (batch,)."""
-        if self.line:
+        if self.is_line():
             return np.asarray(compiled().line_mean_power(self.positions, self.currents))
         pairs = zip(self.positions, self.currents, strict=True)
         return np.array([(i.conj() @ np.sinc(2 * cdist(r, r)) @ i).real for r, i in pairs])
@@ -131,16 +160,43 @@ class Beam:
         rate = (np.cos(2 * np.pi * distances) - sinc) / np.maximum(distances, 1e-6)
         return self.pull_currents(*quadratic_slopes(self.positions[0], self.currents[0], sinc, rate))
 
+    def waves(self, reference_ohm: float) -> tuple[Array, Array]:
+        """The waves into and out of the ports, (batch, ports) each."""
+        raise InputError("These elements have no port data, so their match cannot be measured.")
+
+    def waves_slope(self, reference_ohm: float, by_incident: Array, by_reflected: Array) -> Array:
+        """Like `pull`, for slopes by those waves."""
+        raise NotImplementedError
+
+    def details(self) -> dict[str, Any]:
+        """For one design, what a record should hold besides its positions and weights."""
+        return {}
+
+
+def pair_slopes(positions: Array, by_distances: Array) -> Array:
+    """Symmetric slopes by the distances between elements, (t, elements, elements), as slopes by positions."""
+    pairs = by_distances / np.maximum(cdist(positions, positions), 1e-6) * (1 - np.eye(len(positions)))
+    return np.asarray(pairs.sum(axis=2)[:, :, None] * positions - pairs @ positions)
+
 
 def quadratic_slopes(positions: Array, currents: Array, matrix: Array, rate: Array) -> tuple[Array, Array]:
     """Slopes of I^H K I by the currents and the positions, where K is real and changes with distance."""
-    pairs = 2 * np.outer(currents.conj(), currents).real * rate
-    pairs /= np.maximum(cdist(positions, positions), 1e-6)
-    by_positions = pairs.sum(axis=1)[:, None] * positions - pairs @ positions
-    return 2 * (matrix @ currents.conj())[None], by_positions[None]
+    by_distances = 2 * np.outer(currents.conj(), currents).real * rate
+    return 2 * (matrix @ currents.conj())[None], pair_slopes(positions, by_distances[None])
 
 
-class Model(Protocol):
-    """Turns designs into a Beam. `Beam` itself is the isotropic model."""
+class Model:
+    """Turns designs into a Beam. This base is the model of uncoupled isotropic elements."""
 
-    def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull) -> Beam: ...
+    differentiable = True
+
+    def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:
+        return Beam(positions, weights, setup, pull, self)
+
+    def uncoupled(self) -> "Model":
+        """What is known of the elements without measuring the array."""
+        return Model()
+
+    def ports(self, count: int) -> Array:
+        """The indices of the elements that have a source."""
+        return np.arange(count)

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
-from antopt.arrays.measures import Measure
+from antopt.arrays.beam import Beam
+from antopt.arrays.measures import Measure, scaled
+from antopt.core.capabilities import Terms
 from antopt.core.problem import Constraint, Objective
+from antopt.core.space import Array
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,13 @@ class Goal:
     @property
     def offset(self) -> float:
         return -self.sign * (self.limit or 0.0)
+
+    def values(self, beam: Beam) -> Array:
+        return self.sign * self.measure.values(beam) + self.offset
+
+    def terms(self, beam: Beam) -> list[Terms]:
+        groups = self.measure.terms(beam) if self.sign > 0 else self.measure.negated_terms(beam)
+        return scaled(groups, 1, self.offset) if self.offset else groups
 
     def objective(self) -> Objective:
         return Objective(self.name, self.measure.unit, maximize=self.sign < 0)

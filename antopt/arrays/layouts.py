@@ -1,5 +1,7 @@
 """Where the elements are, and how they may move. Lines lie along x."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -141,3 +143,72 @@ class SharedSlack(Layout):
         if self.sharing.broken_by(np.diff(values[:, 0]), 2 * TOLERANCE):
             faults.append("the positions must be symmetric about the centre")
         return faults
+
+
+class Nudged(Layout):
+    """Each of the `movable` elements may leave its place along x by up to `radius`."""
+
+    def __init__(self, positions: ArrayLike, radius: float, movable: Sequence[int]) -> None:
+        self.home, self.radius, self.movable = FixedLayout(positions), radius, list(movable)
+        self.names = [f"shift_{i + 1}" for i in self.movable]
+        self.lower, self.upper, self.start = -radius, radius, 0.0
+        self.count, self.extent, self.on_axis = (
+            self.home.count,
+            self.home.extent + 2 * radius,
+            self.home.on_axis,
+        )
+
+    def decode(self, X: Array) -> Array:
+        positions = self.home.decode(X)
+        positions[:, self.movable, 0] += X
+        return positions
+
+    def pull(self, x: Array, slopes: Array) -> Array:
+        return slopes[:, self.movable, 0]
+
+    def encode(self, values: Array) -> Array:
+        return np.asarray((values - self.home.values)[self.movable, 0])
+
+    def faults(self, values: Array) -> list[str]:
+        allowed = self.decode(np.clip(self.encode(values), -self.radius, self.radius)[None])[0]
+        misses = np.linalg.norm(values - allowed, axis=1)
+        if misses.max() <= TOLERANCE:
+            return []
+        return [f"element {misses.argmax() + 1} is {misses.max():.6g} outside the range in which it may move"]
+
+
+class WithScatterers(Layout):
+    """A layout followed by passive elements at fixed positions."""
+
+    def __init__(self, layout: Layout, scatterers: ArrayLike) -> None:
+        self.layout, self.fixed = layout, FixedLayout(scatterers)
+        self.names, self.lower, self.upper, self.start = (
+            layout.names,
+            layout.lower,
+            layout.upper,
+            layout.start,
+        )
+        self.count, self.on_axis = layout.count + self.fixed.count, False
+        at_start = self.decode(np.broadcast_to(layout.start, (1, len(layout.names))))[0]
+        self.extent = max(layout.extent, FixedLayout(at_start).extent)
+
+    def decode(self, X: Array) -> Array:
+        return np.concatenate([self.layout.decode(X), self.fixed.decode(X)], axis=1)
+
+    def pull(self, x: Array, slopes: Array) -> Array:
+        return self.layout.pull(x, slopes[:, : self.layout.count])
+
+    def encode(self, values: Array) -> Array:
+        return self.layout.encode(values[: self.layout.count])
+
+    def faults(self, values: Array) -> list[str]:
+        own = values[: self.layout.count]
+        faults = self.layout.faults(own)
+        if (
+            not faults
+            and np.abs(self.layout.decode(self.layout.encode(own)[None]) - own).max() > 10 * TOLERANCE
+        ):
+            faults.append("the array must keep its place beside the passive elements")
+        return faults + ["the passive elements must stay in their places, and come last"] * bool(
+            self.fixed.faults(values[self.layout.count :])
+        )

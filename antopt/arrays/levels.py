@@ -14,6 +14,7 @@ class MaskExcess(Measure):
 
     def __init__(self, *mask: tuple[Region, float], floor_db: float | None = None) -> None:
         self.mask, self.floor_db = mask, floor_db
+        self.regions = [region for region, _ in mask]
 
     def _needed(self, beam: Beam) -> list[tuple[Region, float]]:
         return [(region, level) for region, level in self.mask if not (region.mirror and beam.even)]

@@ -1,11 +1,13 @@
-"""What a measure is, and sums of measures."""
+"""What a measure is, and measures made of others."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from antopt.arrays.beam import Beam
+from antopt.arrays.beam import Beam, Model
+from antopt.arrays.regions import Region
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
 
@@ -22,6 +24,8 @@ class Measure(ABC):
     unit = "dB"
     tolerance = 0.01
     higher_is_better = False
+    differentiable = True
+    regions: Sequence[Region] = ()
 
     @abstractmethod
     def values(self, beam: Beam) -> Array:
@@ -30,6 +34,10 @@ class Measure(ABC):
     @abstractmethod
     def terms(self, beam: Beam) -> list[Terms]:
         """The measure of one design as a sum of maxima of smooth terms."""
+
+    def negated_terms(self, beam: Beam) -> list[Terms]:
+        """The terms of minus the measure. A measure that is a minimum has many."""
+        return scaled(self.terms(beam), -1)
 
 
 class SmoothMeasure(Measure):
@@ -63,9 +71,28 @@ class Sum(Measure):
 
     def __init__(self, *parts: tuple[float, Measure]) -> None:
         self.parts = parts
+        self.regions = [region for _, measure in parts for region in measure.regions]
 
     def values(self, beam: Beam) -> Array:
         return np.asarray(sum(factor * measure.values(beam) for factor, measure in self.parts))
 
     def terms(self, beam: Beam) -> list[Terms]:
         return [group for factor, measure in self.parts for group in scaled(measure.terms(beam), factor)]
+
+
+class Under(Measure):
+    """A measure of the same design under another model, such as a more exact one."""
+
+    def __init__(self, model: Model, measure: Measure) -> None:
+        self.model, self.measure, self.differentiable = model, measure, model.differentiable
+        self.unit, self.tolerance, self.higher_is_better = (
+            measure.unit,
+            measure.tolerance,
+            measure.higher_is_better,
+        )
+
+    def values(self, beam: Beam) -> Array:
+        return self.measure.values(self.model(beam.positions, beam.weights, beam.setup))
+
+    def terms(self, beam: Beam) -> list[Terms]:
+        return self.measure.terms(self.model(beam.positions, beam.weights, beam.setup, beam.pull))

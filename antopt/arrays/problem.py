@@ -1,9 +1,10 @@
 """An array problem: a model, variables and goals."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +14,13 @@ from antopt.arrays.beam import Beam, Model, Setup, compiled
 from antopt.arrays.blocks import Block
 from antopt.arrays.goals import Goal
 from antopt.arrays.layouts import Layout
-from antopt.arrays.measures import Measure, scaled
+from antopt.arrays.measures import Measure
+from antopt.arrays.regions import Arc, Plane
 from antopt.arrays.variables import Variables
-from antopt.core.capabilities import Gradient, Terms, collapse
+from antopt.core.capabilities import Differentiable, Gradient, Minimax, Terms, collapse
 from antopt.core.errors import InputError
 from antopt.core.problem import Evaluation, Problem, Reference, Score
-from antopt.core.space import Array
+from antopt.core.space import Array, Space
 
 WORST = 300.0  # every output of a design with no field in the look direction
 NO_FIELD = 1e-24
@@ -38,19 +40,54 @@ class ArrayProblem(Problem):
         goals: Sequence[Goal],
         amplitudes: Block | None = None,
         phases: Block | None = None,
-        model: Model = Beam,
+        model: Model | None = None,
         metrics: Mapping[str, Measure] | None = None,
         reference: Reference | None = None,
     ) -> None:
         compiled()  # now, so that it is on no run's clock
         self.variables = Variables(layout, amplitudes, phases, look)
         self.space = self.variables.space
-        self.model, self.metrics = model, dict(metrics or {})
+        self.model, self.metrics = model or Model(), dict(metrics or {})
         self.setup = Setup(look, layout.extent, layout.on_axis, self.variables.real)
+        self.reference = reference or Reference()
+        self._set_goals(goals)
+
+    def _set_goals(self, goals: Sequence[Goal]) -> None:
         self.goals = sorted(goals, key=lambda goal: goal.limit is not None)
         self.objectives = [goal.objective() for goal in self.goals if goal.limit is None]
         self.constraints = [goal.constraint() for goal in self.goals if goal.limit is not None]
-        self.reference = reference or Reference()
+
+    def variant(
+        self, *, model: Model | None = None, goals: Sequence[Goal] | None = None, space: Space | None = None
+    ) -> Self:
+        """The same variables under another model, other goals, or another box and start. It has no metrics."""
+        other = copy.copy(self)
+        other.model, other.space = model or self.model, space or self.space
+        other.metrics, other.reference = {}, Reference()
+        other._set_goals(goals or self.goals)
+        return other
+
+    @property
+    def cut(self) -> Plane | None:
+        """The plane that the goals look at, if they look at one."""
+        arcs = [region for goal in self.goals for region in goal.measure.regions if isinstance(region, Arc)]
+        return arcs[0].plane if arcs else None
+
+    def offers(self, capability: type) -> bool:
+        if capability in (Differentiable, Minimax):
+            return self.model.differentiable and all(goal.measure.differentiable for goal in self.goals)
+        return super().offers(capability)
+
+    def measure(self, x: Array, probes: Array) -> Array:
+        """Each port's embedded pattern in the directions `probes`, (d, polarisations, ports), about the origin."""
+        positions, _ = self.variables.decode(x[None])
+        units = np.eye(self.variables.count, dtype=complex)[self.model.ports(self.variables.count)]
+        beam = self.model(np.repeat(positions, len(units), axis=0), units, self.setup)
+        return np.moveaxis(beam.field(probes), 0, 2)
+
+    def blueprint(self) -> Self:
+        """The variables and the goals, with elements that know nothing of their coupling."""
+        return self.variant(model=self.model.uncoupled())
 
     @property
     def start(self) -> Array:
@@ -64,7 +101,7 @@ class ArrayProblem(Problem):
     def _outputs(self, beam: Beam) -> Array:
         values = np.empty((len(beam), len(self.goals)))
         for column, goal in enumerate(self.goals):
-            values[:, column] = goal.sign * goal.measure.values(beam) + goal.offset
+            values[:, column] = goal.values(beam)
         values[beam.look_intensity < NO_FIELD] = WORST
         return values
 
@@ -79,7 +116,7 @@ class ArrayProblem(Problem):
         return [
             replace(group, output=output)
             for output, goal in enumerate(self.goals)
-            for group in scaled(goal.measure.terms(beam), goal.sign, goal.offset)
+            for group in goal.terms(beam)
         ]
 
     def _worst_terms(self) -> list[Terms]:
@@ -107,8 +144,8 @@ class ArrayProblem(Problem):
             raise InputError(
                 f"The design has {len(weights)} elements, but the problem has {self.variables.count}."
             )
+        template = self.variables.decode(self.start[None])[0][0]
         if self.setup.on_axis:
-            template = self.variables.decode(self.space.lower[None])[0][0]
             positions, weights = designs.aligned(positions, weights, template)
         weights = weights / (np.abs(weights).max() or 1)
         x, faults = self.variables.encode(positions, weights)
@@ -118,14 +155,10 @@ class ArrayProblem(Problem):
         """Score a design as it stands, assuming nothing about it."""
         extent = max(self.setup.extent, float(np.linalg.norm(np.ptp(positions, axis=0))))
         setup = Setup(self.setup.look, extent, on_axis=not positions[:, 1:].any(), exact=True)
-        beam = self.model(positions[None].copy(), weights[None].copy(), setup, _no_slopes)
+        beam = self.model(positions[None].copy(), weights[None].copy(), setup)
         if beam.look_intensity[0] < NO_FIELD:
             faults, metrics = [*faults, "there is no field in the look direction"], {}
         else:
             metrics = {name: measure.values(beam)[0] for name, measure in self.metrics.items()}
-        design = designs.design(positions, weights)
+        design = designs.design(positions, weights) | beam.details()
         return self.verdict(self._outputs(beam)[0], x, metrics=metrics, design=design, broken=faults)
-
-
-def _no_slopes(by_weights: Array | None, by_positions: Array | None) -> Array:
-    raise NotImplementedError("The referee takes no derivatives.")

@@ -15,6 +15,9 @@ from antopt.core.space import Array
 CELLS_PER_LOBE = 2.5
 MIN_CELLS = 10
 
+Along = Callable[[Array], Array]
+"""A function along an arc."""
+
 
 class Region(ABC):
     """A closed set of directions."""
@@ -109,7 +112,8 @@ class Arc(Region):
 
     def _by_kernel(self, beam: Beam) -> bool:
         """The line kernel is for `evaluate`; the referee searches by other means, in the angle itself."""
-        return beam.line and not beam.setup.exact and not (self.past_null and self.mirror)
+        in_azimuth = not (self.plane.zero[2] or self.plane.ninety[2])
+        return beam.is_line(in_azimuth) and not beam.setup.exact and not (self.past_null and self.mirror)
 
     def _lobes(self, beam: Beam) -> float:
         return math.radians(abs(self.stop_deg - self.start_deg)) * max(beam.setup.extent, 1)
@@ -118,30 +122,34 @@ class Arc(Region):
         if self._by_kernel(beam):
             peak: Array = compiled().line_peak(beam.positions, beam.currents, *self._u_range, self.past_null)
             return peak
-        return np.array([self._maxima(one)[1].max() for one in beam.each()])
+        return np.array(
+            [self.maxima(one, self._intensity(one), beam.setup.exact)[1].max() for one in beam.each()]
+        )
+
+    def _intensity(self, beam: Beam) -> Along:
+        return lambda angles_deg: beam.intensity(self.plane.direction(angles_deg))[0]
+
+    def cell_tops(self, beam: Beam, function: Along, exact: bool) -> Array:
+        """The angle at which a function of one design's pattern is highest in each fixed cell."""
+        places, heights = self.maxima(beam, function, exact)
+        edges = np.linspace(self.start_deg, self.stop_deg, self._cells(self._lobes(beam)) + 1)
+        return self._tops(places, heights, edges, function)
 
     def peaks(self, beam: Beam) -> Array:
         if not self._by_kernel(beam):
-            places, heights = self._maxima(beam)
-            angles = self._cell_tops(
-                places,
-                heights,
-                np.linspace(self.start_deg, self.stop_deg, self._cells(self._lobes(beam)) + 1),
-                lambda angles: beam.intensity(self.plane.direction(angles))[0],
-            )
-            return self.plane.direction(angles)
+            return self.plane.direction(self.cell_tops(beam, self._intensity(beam), beam.setup.exact))
         low, high = self._u_range
         u, heights = (
             compiled().line_maxima(beam.positions[0], beam.currents[0], low, high, self.past_null, 0).T
         )
         edges = np.linspace(low, high, self._cells((high - low) * beam.setup.extent) + 1)
-        return _on_cone(self._cell_tops(u, heights, edges, lambda u: beam.intensity(_on_cone(u))[0]))
+        return _on_cone(self._tops(u, heights, edges, lambda u: beam.intensity(_on_cone(u))[0]))
 
     @staticmethod
     def _cells(lobes: float) -> int:
         return max(MIN_CELLS, math.ceil(CELLS_PER_LOBE * lobes))
 
-    def _cell_tops(self, places: Array, heights: Array, edges: Array, at: Callable[[Array], Array]) -> Array:
+    def _tops(self, places: Array, heights: Array, edges: Array, at: Along) -> Array:
         """Where the pattern is highest in each fixed cell: at one of its maxima, or on an edge."""
         span = (edges[-1] - edges[0]) or 1.0
         on_edges = at(edges)
@@ -161,26 +169,30 @@ class Arc(Region):
         tops[cells[higher]] = places[order][higher]
         return tops
 
-    def _maxima(self, beam: Beam) -> tuple[Array, Array]:
-        """The angles and intensities of one design's local maxima, the arc's ends included."""
-        exact = beam.setup.exact
+    def maxima(self, beam: Beam, function: Along, exact: bool) -> tuple[Array, Array]:
+        """The angles and heights of a function's local maxima, the arc's ends included."""
         count = math.ceil(max(self._lobes(beam), 4) * (48 if exact else 8))
         angles = np.linspace(self.start_deg, self.stop_deg, count + 1)
         step = abs(angles[1] - angles[0])
-        power = beam.intensity(self.plane.direction(angles))[0]
+        power = function(angles)
         if self.past_null:
             null = int(np.argmax(np.append(np.diff(power) > 0, True)))
             angles, power = angles[null:], power[null:]
         low, high = angles.min(), angles.max()
-        padded = np.concatenate([[-1], power, [-1]])
+        padded = np.concatenate([[-np.inf], power, [-np.inf]])
         places = angles[(power > padded[:-2]) & (power >= padded[2:])]
-        # Each round moves to the top of a parabola through three points, closer together each time.
+        # Each round moves to the top of a parabola through three points of the arc, closer each time.
+        ends = places[(places == low) | (places == high)]
         for reach in step * np.array([1, 1 / 2, 1 / 8, 1 / 64, 1 / 512] if exact else [1 / 2, 1 / 32]):
-            trial = places + reach * np.array([[-1], [0], [1]])
-            before, here, after = beam.intensity(self.plane.direction(trial.ravel())).reshape(3, -1)
+            reach = min(reach, (high - low) / 2)
+            centres = np.clip(places, low + reach, high - reach)
+            before, here, after = function((centres + reach * np.array([[-1], [0], [1]])).ravel()).reshape(
+                3, -1
+            )
             bend = np.maximum(2 * here - before - after, np.abs(after - before) / 8 + 1e-300)
-            places = np.clip(places + reach * (after - before) / (2 * bend), low, high)
-        return places, beam.intensity(self.plane.direction(places))[0]
+            places = np.clip(centres + reach * (after - before) / (2 * bend), low, high)
+        places = np.append(places, ends)
+        return places, function(places)
 
     def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
         count = math.ceil(max(self._lobes(beam), 4) * per_lobe)

@@ -14,12 +14,14 @@ class Variables:
     """x holds the layout's variables, then the amplitudes', then the phases'.
 
     A weight is amplitude * exp(j (phase - 2 pi r . look)). By default amplitudes are equal and phases zero.
+    Elements past those of the amplitudes and phases are passive, and have weight zero.
     """
 
     def __init__(self, layout: Layout, amplitudes: Block | None, phases: Block | None, look: Array) -> None:
         self.layout, self.count = layout, layout.count
         self.amplitudes = amplitudes or FixedAmplitudes(np.ones(self.count))
-        self.phases = phases or Steered(self.count)
+        self.active = self.amplitudes.decode(np.ones((1, len(self.amplitudes.names)))).shape[1]
+        self.phases = phases or Steered(self.active)
         self.blocks = blocks = [self.layout, self.amplitudes, self.phases]
         ends = np.cumsum([0] + [len(block.names) for block in blocks])
         self.slices = [slice(start, stop) for start, stop in itertools.pairwise(ends)]
@@ -46,32 +48,38 @@ class Variables:
         return (
             positions,
             amplitudes,
-            np.exp(1j * (self.phases.decode(X[:, phase]) + positions @ self.steering)),
+            np.exp(1j * (self.phases.decode(X[:, phase]) + positions[:, : self.active] @ self.steering)),
         )
 
     def decode(self, X: Array) -> tuple[Array, Array]:
         """Positions (batch, elements, 3) and weights (batch, elements)."""
         positions, amplitudes, phasors = self._parts(X)
-        return np.ascontiguousarray(positions), np.ascontiguousarray(amplitudes * phasors)
+        weights = np.zeros(positions.shape[:2], complex)
+        np.multiply(amplitudes, phasors, out=weights[:, : self.active])
+        return np.ascontiguousarray(positions), weights
 
     def pull(self, x: Array, by_weights: Array | None, by_positions: Array | None) -> Array:
         """Slopes by the weights and the positions at x as slopes by the variables, (t, n)."""
         rows = len(next(slopes for slopes in (by_weights, by_positions) if slopes is not None))
         _, amplitudes, phasors = self._parts(x[None])
-        turned = np.zeros((rows, self.count)) if by_weights is None else by_weights * phasors
+        turned = (
+            np.zeros((rows, self.active)) if by_weights is None else by_weights[:, : self.active] * phasors
+        )
         by_phases = -amplitudes * turned.imag
         if by_positions is None:
             by_positions = np.zeros((rows, self.count, 3))
         if not (self.real or isinstance(self.layout, Constant)):
-            by_positions = by_positions + by_phases[:, :, None] * self.steering
+            by_positions = by_positions.copy()
+            by_positions[:, : self.active] += by_phases[:, :, None] * self.steering
         slopes = zip(self.blocks, self.slices, (by_positions, turned.real, by_phases), strict=True)
         return np.hstack([block.pull(x[part], slope) for block, part, slope in slopes])
 
     def encode(self, positions: Array, weights: Array) -> tuple[Array, list[str]]:
         """The point nearest to one design, and the rules that keep the design from being that point."""
-        steered = weights * np.exp(-1j * positions @ self.steering)
+        passive = ["passive elements must have weight 0"] * bool(weights[self.active :].any())
+        steered = weights * np.exp(-1j * positions[:, : self.active] @ self.steering)
         sizes = np.abs(weights) / (np.abs(weights).max() or 1)
         phases = np.where(sizes > 0, wrapped(np.angle(steered) - np.angle(steered.sum())), 0)
-        pairs = list(zip(self.blocks, (positions, sizes, phases), strict=True))
+        pairs = list(zip(self.blocks, (positions, sizes[: self.active], phases[: self.active]), strict=True))
         x = self.space.repair(np.concatenate([block.encode(values) for block, values in pairs]))
-        return x, [fault for block, values in pairs for fault in block.faults(values)]
+        return x, passive + [fault for block, values in pairs for fault in block.faults(values)]

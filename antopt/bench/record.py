@@ -49,6 +49,7 @@ class Scored(BaseModel):
     goals: list[Goal] = []
     paper: float | None = None
     known: float | None = None
+    check: str | None = None
     feasible: bool = False
     objectives: dict[str, Number] = {}
     constraints: dict[str, Number] = {}
@@ -155,6 +156,7 @@ def problem_fields(problem: Problem) -> dict[str, Any]:
         "goals": goals,
         "paper": problem.reference.paper,
         "known": problem.reference.known,
+        "check": problem.reference.check,
     }
 
 

@@ -63,6 +63,7 @@ def plan(registry: Registry, problem: Problem, solver: str | Solver, seed: int, 
 
 
 def execute(
+    registry: Registry,
     planned: Record,
     problem: Problem,
     solver: Solver,
@@ -84,6 +85,7 @@ def execute(
                 seconds=planned.seconds,
                 target=planned.target,
                 seed=planned.seed,
+                solvers=registry.solver,
             )
             if watch:
                 watch(task)

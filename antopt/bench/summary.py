@@ -62,6 +62,12 @@ class Standing:
         return None if upper is None or lower is None else abs(upper - lower)
 
     @property
+    def checked(self) -> float | None:
+        """The median under the problem's more exact model, if it has one."""
+        values = [run.metrics[run.check] for run in self.runs if run.feasible and run.check in run.metrics]
+        return statistics.median(values) if values else None
+
+    @property
     def feasible(self) -> int:
         return sum(map(math.isfinite, self.losses))
 

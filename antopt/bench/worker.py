@@ -52,7 +52,7 @@ def serve(folder: Path, plugins: list[str]) -> NoReturn:
             prepare(solver)
         except (Exception, SystemExit) as error:
             return functools.partial(updated(planned, cause=describe(error)).save, folder / "record.json")
-        return lambda: execute(planned, problem, solver).save(folder / "record.json")
+        return lambda: execute(registry, planned, problem, solver).save(folder / "record.json")
 
     while os.read(requests, 1):
         run = load()

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from antopt.cli import bench, listing, score, show, solve
+from antopt.cli import bench, listing, reproduce, score, show, solve
 from antopt.cli.options import Context, warn
 from antopt.core.errors import AntoptWarning, InputError, describe
 
@@ -62,5 +62,12 @@ def main(context: Context, plugins: tuple[Path, ...], debug: bool) -> None:
     context.plugins, context.debug = plugins, debug
 
 
-for command in (listing.command, show.command, solve.command, score.command, bench.command):
+for command in (
+    listing.command,
+    show.command,
+    solve.command,
+    score.command,
+    bench.command,
+    reproduce.command,
+):
     main.add_command(command)

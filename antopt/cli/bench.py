@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @click.option("--seeds", type=int, metavar="N", help="Run seeds 1 to N.")
 @options.budget
 @options.time
-@click.option("--jobs", type=int, metavar="N", help="Runs at a time.  [default: all cores]")
+@options.jobs
 @click.option(
     "--timeout", type=float, metavar="SECONDS", help="Give up on a run after this.  [default: 1800]"
 )

@@ -78,6 +78,8 @@ def references(design: Scored, rescored: Scored | None = None) -> str:
         parts.append(
             f"paper's design rescored {number(rescored.value)}{'' if rescored.feasible else ' (infeasible)'}"
         )
+        if rescored.check:
+            parts[-1] += f" ({rescored.check} {number(rescored.metrics[rescored.check])})"
     if design.known is not None:
         parts.append(f"best known {design.known:.5g}")
     return ", ".join(parts)
@@ -88,7 +90,10 @@ def cost(record: Record) -> str:
 
 
 def standings_table(entries: Sequence[Standing]) -> Table:
-    result = table("solver", "track", "median", "best", "spread", "feasible", "evals", "CPU s", left=2)
+    check = [name.partition("_")[0] for name in [entries[0].runs[0].check] if name]
+    result = table(
+        "solver", "track", "median", *check, "best", "spread", "feasible", "evals", "CPU s", left=2
+    )
     for entry in entries:
         if entry.skipped:
             result.add_row(entry.solver, "skipped", style="dim")
@@ -96,7 +101,7 @@ def standings_table(entries: Sequence[Standing]) -> Table:
         result.add_row(
             entry.solver,
             "failed" if entry.failed == len(entry.runs) else entry.track,
-            *map(number, (entry.median, entry.best, entry.spread)),
+            *map(number, (entry.median, *[entry.checked] * len(check), entry.best, entry.spread)),
             f"{entry.feasible}/{len(entry.runs)}",
             f"{entry.evaluations:,.0f}",
             f"{entry.cpu_seconds:.2f}",

@@ -52,6 +52,7 @@ def fail() -> NoReturn:
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
+jobs = click.option("--jobs", type=int, metavar="N", help="Runs at a time.  [default: all cores]")
 budget = click.option(
     "--budget", type=int, metavar="N", help="Evaluations per run; a derivative costs three."
 )

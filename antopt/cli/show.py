@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @options.as_json
 @click.pass_obj
 def command(context: options.Context, name: str, as_json: bool) -> None:
-    """Describe a problem, a solver or a suite, with its settings."""
+    """Describe a problem, a solver, a suite or a paper, with its settings."""
     registry = context.registry
     kind = _kind(registry, name)
     entry = registry.entry(kind, name)
@@ -31,6 +31,9 @@ def command(context: options.Context, name: str, as_json: bool) -> None:
         data |= asdict(entry.value)
         shown += [f"\n{key}: {', '.join(data[key])}" for key in ("problems", "solvers")]
         shown.append(f"\nseeds: {data['seeds']}, budget: {data['budget'] or 'each problem has its own'}")
+    elif kind == "paper":
+        data["cases"] = [case.title for case in entry.value.cases]
+        shown += ["", *data["cases"], "", f"`antopt reproduce {name}` checks its numbers."]
     else:
         shown += _settings(registry, kind, name, data)
     if kind == "problem":

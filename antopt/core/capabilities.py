@@ -65,6 +65,15 @@ class Minimax(Protocol):
 
 
 @runtime_checkable
+class Measurable(Protocol):
+    def measure(self, x: Array, probes: Array) -> Array:
+        """Raw data of the design built as x; for an array, its element patterns in given directions."""
+
+    def blueprint(self) -> Any:
+        """What is known without measuring; for an array, the same problem with uncoupled elements."""
+
+
+@runtime_checkable
 class Buildable(Protocol):
     def score_design(self, design: dict[str, Any]) -> Score:
         """Score a physical design, in the form of `Score.design`, even one that no x describes."""

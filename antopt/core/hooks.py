@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import pluggy
 
+from antopt.core.paper import Paper
 from antopt.core.problem import Problem
 from antopt.core.solver import Solver
 from antopt.core.suite import Suite
@@ -25,3 +26,8 @@ def antopt_solvers() -> Mapping[str, Callable[..., Solver]] | None:
 @hookspec
 def antopt_suites() -> Mapping[str, Suite] | None:
     """Benchmark suites by name."""
+
+
+@hookspec
+def antopt_papers() -> Mapping[str, Paper] | None:
+    """Papers by name, for `antopt reproduce`."""

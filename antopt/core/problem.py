@@ -83,11 +83,15 @@ class Score:
 
 @dataclass(frozen=True)
 class Reference:
-    """Figures to compare with: a paper's claim and printed design, and the best value known."""
+    """Figures to compare with: a paper's claim and printed design, and the best value known.
+
+    `check` names a metric that gives the objective under a more exact model; it is shown beside results.
+    """
 
     paper: float | None = None
     design: dict[str, Any] | None = None
     known: float | None = None
+    check: str | None = None
 
 
 class Problem(ABC):

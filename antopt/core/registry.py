@@ -19,13 +19,15 @@ import pluggy
 
 from antopt.core import hooks
 from antopt.core.errors import AntoptWarning, InputError, describe, unknown
+from antopt.core.paper import Paper
 from antopt.core.problem import Problem
 from antopt.core.solver import Solver
 from antopt.core.space import Space
 from antopt.core.specs import parse_spec, resolve, with_defaults
 from antopt.core.suite import Suite
 
-KINDS = ("problem", "solver", "suite")
+KINDS = ("problem", "solver", "suite", "paper")
+DECLARED = {"suite": Suite, "paper": Paper}  # the other kinds are factories
 BUILT_IN = "antopt"
 
 
@@ -42,7 +44,7 @@ class Plugin:
 
 @dataclass(frozen=True)
 class Entry:
-    """A registered problem, solver or suite."""
+    """A registered problem, solver, suite or paper."""
 
     name: str
     value: Any
@@ -50,7 +52,7 @@ class Entry:
 
     @property
     def description(self) -> str:
-        if isinstance(self.value, Suite):
+        if isinstance(self.value, Suite | Paper):
             return self.value.summary
         return inspect.getdoc(getattr(self.value, "func", self.value)) or ""
 
@@ -108,8 +110,8 @@ class Registry:
             elif name in self.entries[kind]:
                 owner = self.entries[kind][name].plugin.source
                 _warn(plugin, f"has a {kind} {name!r}, which is ignored: {owner} has taken that name.")
-            elif not (isinstance(value, Suite) if kind == "suite" else callable(value)):
-                expected = "an antopt.Suite" if kind == "suite" else "a class or a function"
+            elif not (isinstance(value, DECLARED[kind]) if kind in DECLARED else callable(value)):
+                expected = f"an antopt.{kind.title()}" if kind in DECLARED else "a class or a function"
                 _warn(plugin, f"has a {kind} {name!r}, which is ignored: it must be {expected}.")
             else:
                 self.entries[kind][name] = Entry(name, value, plugin)

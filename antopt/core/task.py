@@ -5,12 +5,12 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.core.capabilities import Differentiable, Gradient, Minimax, Terms, collapse
+from antopt.core.capabilities import Differentiable, Gradient, Measurable, Minimax, Terms, collapse
 from antopt.core.errors import SolverError
 from antopt.core.problem import Evaluation, Problem
 from antopt.core.solver import Solver
@@ -53,6 +53,7 @@ class Task:
         seconds: float | None = None,
         target: float | None = None,
         seed: int | np.random.Generator = 1,
+        solvers: Callable[[str], Solver] | None = None,
     ) -> None:
         self.space = problem.space
         self.objectives, self.constraints = problem.objectives, problem.constraints
@@ -64,7 +65,7 @@ class Task:
         self.notes: list[str] = []
         self.trace: list[tuple[int, float, float, float]] = []
         """Improvements, thinned on a log scale: evaluations, CPU seconds, minimised value, violation."""
-        self._problem = problem
+        self._problem, self._solvers = problem, solvers
         self._tolerances = [constraint.tolerance for constraint in problem.constraints]
         self._target = -math.inf if target is None else target * problem.objectives[0].sign
         self._seconds = math.inf if seconds is None else seconds
@@ -121,6 +122,22 @@ class Task:
         groups: list[Terms] = problem.terms(point)
         self._observe_one(point, collapse(groups, len(self.objectives) + len(self.constraints)).values)
         return groups
+
+    def measure(self, x: ArrayLike, probes: Array) -> Array:
+        """Build the design x and measure it, at one evaluation. Needs `Measurable`."""
+        point, problem = self._pay(Measurable, x, "measurements", 1)
+        self._observe(point[None], problem.evaluate(point[None]))
+        return np.asarray(problem.measure(point, probes))
+
+    def blueprint(self) -> Any:
+        """What a `Measurable` problem tells for free."""
+        return cast(Measurable, self._problem).blueprint()
+
+    def solver(self, spec: str) -> Solver:
+        """Another registered solver, by `name[:key=value,...]`."""
+        if self._solvers is None:
+            raise SolverError(f"This task knows no solvers by name, so it cannot provide {spec}.")
+        return self._solvers(spec)
 
     def violation(self, result: Evaluation) -> Array:
         """How far each design is from feasible, (batch,): its excesses summed, in tolerances."""

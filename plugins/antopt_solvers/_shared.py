@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import itertools
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Annotated, ClassVar
@@ -34,7 +35,7 @@ class Diverged(BaseException):
     """A library asked for NaN. The attempt ends and the next one starts."""
 
 
-def restart(task: antopt.Task, attempt: Callable[[Array], object]) -> None:
+def restart(task: antopt.Task, attempt: Callable[[Array], object], attempts: int | None = None) -> None:
     """Run attempts until the task ends, so that a budget means the same for local and global methods.
 
     Each gets a point of the unit cube: first the start, which is evaluated here, then random points.
@@ -42,7 +43,7 @@ def restart(task: antopt.Task, attempt: Callable[[Array], object]) -> None:
     space = task.space
     unit = task.rng.random(space.size) if space.start is None else space.to_unit(space.start)
     with quietly():
-        while True:
+        for _ in itertools.islice(itertools.count(), attempts):
             before = task.evaluations
             if not before:
                 task.evaluate(space.from_unit(unit) if space.start is None else space.start)
@@ -93,6 +94,11 @@ def finite(values: Array) -> Array:
 
 def tolerances(task: antopt.Task) -> Array:
     return np.array([constraint.tolerance for constraint in task.constraints])
+
+
+def units(task: antopt.Task) -> Array:
+    """A unit of each constraint for gradient methods: 100 tolerances, which is 1 dB, but no finer than 0.1."""
+    return np.array([max(100 * constraint.tolerance, 0.1) for constraint in task.constraints])
 
 
 def scaled_outputs(task: antopt.Task, unit: Array) -> tuple[Array, Array]:

@@ -14,7 +14,6 @@ from antopt_solvers._shared import Count, Positive, Share
 
 ENDLESS = 10**9  # for the libraries' own limits: the task does the stopping
 MARGIN = 0.01  # in tolerances: these methods end on a limit, and must end on its feasible side
-TOLERANCES_PER_UNIT = 100  # constraints go to scipy in units of this many tolerances, which is 1 dB
 
 
 class _Outputs:
@@ -22,8 +21,8 @@ class _Outputs:
 
     def __init__(self, task: antopt.Task) -> None:
         self.task = task
-        self.scale = np.append(1, 1 / (TOLERANCES_PER_UNIT * _shared.tolerances(task)))
-        self.margin = np.append(0, np.full(len(task.constraints), MARGIN / TOLERANCES_PER_UNIT))
+        self.scale = np.append(1, 1 / _shared.units(task))
+        self.margin = np.append(0, MARGIN * _shared.tolerances(task) / _shared.units(task))
         self._values: dict[bytes, Array] = {}
         self._jacobian: dict[bytes, Array] = {}
 
@@ -113,11 +112,11 @@ class LBFGSB(_Local):
     def attempt(self, optimize: Any, task: antopt.Task, unit: Array, bounds: list[tuple[int, int]]) -> None:
         outputs = _Outputs(task)
         # A quadratic penalty is smooth, and its optimum is infeasible; so aim inside, and stiffen it.
-        for weight in TOLERANCES_PER_UNIT * _shared.penalty_weight(task) * np.array([1, 1e2, 1e4]):
+        for weight in _shared.penalty_weight(task) * np.array([1e2, 1e4, 1e6]):
 
             def loss(u: Array, weight: float = weight) -> tuple[float, Array]:
                 values, jacobian = outputs.values(u), outputs.jacobian(u)
-                excess = np.maximum(values[1:] + 0.1 / TOLERANCES_PER_UNIT, 0)
+                excess = np.maximum(values[1:] + 1e-3, 0)
                 return values[0] + weight * excess @ excess, jacobian[0] + 2 * weight * excess @ jacobian[1:]
 
             options = {"maxcor": self.memory, "maxfun": ENDLESS, "maxiter": 1000}

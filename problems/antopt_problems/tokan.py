@@ -7,10 +7,10 @@ import numpy as np
 
 import antopt
 from antopt import arrays
-from antopt.arrays import BROADSIDE
 
 Form = Literal["fitness", "spec"]
 
+CUT = arrays.Plane(zero=(0, 1, 0), ninety=(1, 0, 0))  # from broadside, in the plane where dipoles are flat
 NULLS_DEG = (40, 50, 70)
 NULL_DB = -80
 DIRECTIVITY = arrays.Directivity()
@@ -29,11 +29,21 @@ TABLE_2_GPS = mirrored(
 )
 
 
-def _symmetric_line(count: int, max_ratio: float, reach: float, **parts: Any) -> antopt.Problem:
+def _symmetric_line(
+    count: int, max_ratio: float, reach: float, metrics: dict[str, arrays.Measure], **parts: Any
+) -> antopt.Problem:
+    # The paper's coupling check, with half-wave dipoles on 50 ohms in place of its CST model.
+    dipoles = arrays.Dipoles(arrays.Wires((0.5,) * count, (True,) * count, source_ohm=50))
+    coupled = {
+        f"coupled_{name}": arrays.Under(dipoles, each)
+        for name, each in metrics.items()
+        if each is not DIRECTIVITY
+    }
     return arrays.ArrayProblem(
         layout=arrays.SharedSlack(count, 2 * reach, min_gap=0.5, symmetric=True, may_shrink=True),
         amplitudes=arrays.Taper(count, max_ratio, symmetric=True),
-        look=BROADSIDE.direction(0),
+        look=CUT.direction(0),
+        metrics=metrics | coupled,
         **parts,
     )
 
@@ -44,9 +54,9 @@ def nulls10(form: Form = "fitness") -> antopt.Problem:
     form=fitness is the paper's weighted sum; form=spec is the lowest sidelobe that keeps its directivity
     and nulls of -80 dB.
     """
-    sidelobes = arrays.PeakLevel(*BROADSIDE.both_sides(14))
-    nulls = {f"null_{angle}_db": arrays.PeakLevel(BROADSIDE.at(angle, -angle)) for angle in NULLS_DEG}
-    floored = [(1, arrays.PeakLevel(BROADSIDE.at(angle), floor_db=NULL_DB)) for angle in NULLS_DEG]
+    sidelobes = arrays.PeakLevel(*CUT.both_sides(14))
+    nulls = {f"null_{angle}_db": arrays.PeakLevel(CUT.at(angle, -angle)) for angle in NULLS_DEG}
+    floored = [(1, arrays.PeakLevel(CUT.at(angle), floor_db=NULL_DB)) for angle in NULLS_DEG]
     goals = {
         "fitness": [arrays.minimize("fitness_db", arrays.Sum((1, sidelobes), (-2, DIRECTIVITY), *floored))],
         "spec": [
@@ -59,8 +69,12 @@ def nulls10(form: Form = "fitness") -> antopt.Problem:
         "fitness": antopt.Reference(design=TABLE_1_GPS, known=-290.03),
         "spec": antopt.Reference(paper=-25, design=TABLE_1_GPS, known=-26.95),
     }
-    metrics = {"peak_sidelobe_db": sidelobes, "directivity_dbi": DIRECTIVITY, **nulls}
-    metrics["beamwidth_deg"] = arrays.Beamwidth(BROADSIDE)
+    metrics: dict[str, arrays.Measure] = {
+        "peak_sidelobe_db": sidelobes,
+        "directivity_dbi": DIRECTIVITY,
+        **nulls,
+    }
+    metrics["beamwidth_deg"] = arrays.Beamwidth(CUT)
     return _symmetric_line(10, 2.7, 2.835, goals=goals[form], metrics=metrics, reference=references[form])
 
 
@@ -70,9 +84,9 @@ def broadnull24(form: Form = "fitness") -> antopt.Problem:
     form=fitness is the paper's weighted sum; form=spec is the lowest sidelobe that keeps its directivity
     and a broad null of -58.7 dB.
     """
-    sidelobes = arrays.PeakLevel(*BROADSIDE.both_sides(6))
-    null = arrays.PeakLevel(*BROADSIDE.both_sides(24))
-    mean = arrays.MeanLevel(*BROADSIDE.both_sides(24), of_power=False)
+    sidelobes = arrays.PeakLevel(*CUT.both_sides(6))
+    null = arrays.PeakLevel(*CUT.both_sides(24))
+    mean = arrays.MeanLevel(*CUT.both_sides(24), of_power=False)
     goals = {
         "fitness": [arrays.minimize("fitness_db", arrays.Sum((1, sidelobes), (-2, DIRECTIVITY), (1, mean)))],
         "spec": [
@@ -85,12 +99,12 @@ def broadnull24(form: Form = "fitness") -> antopt.Problem:
         "fitness": antopt.Reference(design=TABLE_2_GPS, known=-127.45),
         "spec": antopt.Reference(paper=-26.1, design=TABLE_2_GPS, known=-26.90),
     }
-    metrics = {
+    metrics: dict[str, arrays.Measure] = {
         "peak_sidelobe_db": sidelobes,
         "directivity_dbi": DIRECTIVITY,
         "broad_null_db": null,
         "broad_null_mean_db": mean,
-        "beamwidth_deg": arrays.Beamwidth(BROADSIDE),
+        "beamwidth_deg": arrays.Beamwidth(CUT),
     }
     return _symmetric_line(24, 13.4, 6.75, goals=goals[form], metrics=metrics, reference=references[form])
 
