@@ -62,7 +62,9 @@ def solve(
     planned = run.plan(registry, built, solver, seed, run.Limits(budget, time, target))
     if out:
         check_folder(Path(out), planned)
-    record = run.execute(registry, planned, built, method, watch=watch, raising=raising)
+    record = run.execute(
+        registry, planned, built, method, watch=watch, raising=Exception if raising else InputError
+    )
     if out and record.status == "ok":
         write_result(Path(out), record, built)
     return record

@@ -22,7 +22,10 @@ def published(spec):
 @pytest.mark.parametrize(
     ("spec", "value"),
     [
+        ("blank-scatterer4", -7.294),
         ("blank-thinned15", 0),
+        ("blank-scanned16", 0),
+        ("blank-yagi6", -6.870),
         ("koziel-endfire:n=10", 25.343),
         ("koziel-endfire:n=20,min_spacing=0.167", 25.145),
         ("koziel-endfire:n=40", 25.095),
@@ -35,7 +38,10 @@ def test_starts(spec, value):
 @pytest.mark.parametrize(
     ("spec", "value", "feasible"),
     [
+        ("blank-scatterer4", -11.701, True),
         ("blank-thinned15", -15.325, True),
+        ("blank-scanned16", -11.425, True),
+        ("blank-yagi6", -8.998, True),
         ("tokan-nulls10", -264.249, True),
         ("tokan-nulls10:form=spec", -24.513, False),
         ("tokan-broadnull24", -113.767, True),

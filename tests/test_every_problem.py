@@ -11,8 +11,11 @@ from antopt.core.capabilities import collapse
 from antopt.core.registry import load_registry
 from oracles import central_differences, interior_points, outputs
 
+DIPOLES = arrays.Dipoles(arrays.Wires((0.5, 0.45) * 4, (True,) * 8, source_ohm=50))
 SPECS = [
     *load_registry().entries["problem"],
+    "blank-scatterer4:criterion=power",
+    "blank-v2:example=3,radius=0.4",
     "tokan-nulls10:form=spec",
     "tokan-broadnull24:form=spec",
     "koziel-endfire:n=7,max_loss_db=3",
@@ -67,6 +70,11 @@ def test_derivatives_match_finite_differences(problem):
         arrays.MeanLevel(*BROADSIDE.beyond(20, 15, -90, 90)),
         arrays.PeakLevel(BROADSIDE.at(-30, 50)),
         arrays.CoherenceLoss(),
+        arrays.Spacing(),
+        arrays.ShapeError(BROADSIDE.arc(10, 40), arrays.cosecant_squared(20), linear=True),
+        arrays.Under(DIPOLES, arrays.Vswr(75)),
+        arrays.Under(DIPOLES, arrays.Directivity()),
+        arrays.Under(DIPOLES, arrays.PeakLevel(BROADSIDE.arc(40, 80))),
     ],
 )
 @pytest.mark.parametrize("goal", [arrays.minimize, arrays.maximize])

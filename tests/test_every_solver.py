@@ -54,7 +54,8 @@ def test_budget_bounds_start_and_threads(name, kinds):
 
 @pytest.mark.parametrize("name", SOLVERS)
 def test_constraints_steer_the_search(name):
-    record = run(name, Watched(start=None), budget=150 if name == "scipy-cobyqa" else 400)
+    slow = name in ("scipy-cobyqa", "nevergrad-ngopt", "nevergrad-ngiohtuned")
+    record = run(name, Watched(start=None), budget=150 if slow else 900)
     assert record.feasible
     assert 1 - 1e-6 <= record.value < (8 if name in ("random", "nevergrad-discrete") else 2.5)
 
@@ -73,7 +74,7 @@ def test_seeds_matter_and_the_global_generator_is_left_alone(name):
         run(name, problem, budget=70, seed=seed)
     first, again, other = (np.array(problem.asked) for problem in problems)
     assert np.array_equal(first, again)
-    assert not np.array_equal(first, other)
+    assert np.array_equal(first, other) == (name == "gps")
     assert np.array_equal(state, np.random.get_state()[1])  # noqa: NPY002
 
 

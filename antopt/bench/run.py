@@ -69,9 +69,12 @@ def execute(
     solver: Solver,
     *,
     watch: Callable[[Task], None] | None = None,
-    raising: bool = False,
+    raising: type[Exception] | tuple[()] = (),
 ) -> Record:
-    """Carry out a planned run. `watch` gets the task as it starts, to follow its progress."""
+    """Carry out a planned run. `watch` gets the task as it starts, to follow its progress.
+
+    An exception is recorded as the cause, unless it is of the kind `raising`.
+    """
     task = None
     try:
         if reason := skip_reason(solver, problem):
@@ -95,7 +98,7 @@ def execute(
                 raise SolverError("The solver ended without evaluating a design.")
             return updated(planned, status="ok", **spent, **score_fields(problem.score(task.best.x)))
     except (Exception, SystemExit) as error:
-        if raising:
+        if isinstance(error, raising):
             raise
         return updated(planned, status="error", cause=describe(error), **(_spent(task) if task else {}))
 

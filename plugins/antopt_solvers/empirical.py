@@ -5,7 +5,7 @@ A round is a pure step from the measurements so far to the next design, so days 
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
@@ -27,12 +27,13 @@ LEAST_GAIN = 1e-3  # a predicted improvement below this is not worth building
 @dataclass(frozen=True)
 class _Empirical(ABC):
     inner: str = "minimax"
-    inner_budget: Count = 3000
+    inner_budget: Count = 1500
     rounds: Count = 8
-    radius: Positive = 0.4
+    radius: Positive = 0.6
     samples: Count | None = None
     resolution_db: Resolution = 0
     resolution_deg: Resolution = 0
+    growth = 1.3  # of the radius, after a round that improves
 
     @abstractmethod
     def model(self, plan: ArrayProblem, history: Sequence[Measurement], centre: Measurement) -> arrays.Model:
@@ -92,7 +93,7 @@ class _Empirical(ABC):
         merits = [_merit(plan, self.measured(plan, each)) for each in history]
         centre, radius = history[int(np.argmin(merits))], self.radius
         for index in range(len(probes), len(history)):
-            radius *= self.growth if merits[index] < min(merits[:index]) else 0.5
+            radius = min(radius * (self.growth if merits[index] < min(merits[:index]) else 0.5), self.radius)
         moves = len(plan.variables.layout.names)
         reweighs = moves < plan.space.size
         if rounds_left < 1 or (len(history) > len(probes) and not moves):
@@ -105,8 +106,6 @@ class _Empirical(ABC):
             raise antopt.InputError(f"The inner solver {self.inner} {result.cause}.")
         x = np.array(result.x)
         return x if _merit(plan, surrogate.score(x)) < min(merits) - LEAST_GAIN else None
-
-    growth = 1.0
 
 
 def _seed(rng: np.random.Generator) -> int:
@@ -171,8 +170,9 @@ class EmpiricalV2(_Empirical):
     rule then updates. Each of `rounds` moves the wires by at most `radius` wavelengths.
     """
 
-    rounds: Count = 9
-    radius: Positive = 0.05
+    inner_budget: Count = 600
+    rounds: Count = 20
+    radius: Positive = 0.04
     probe: Positive = 0.02
 
     def unfit(self, plan: ArrayProblem) -> str | None:
@@ -194,10 +194,12 @@ class EmpiricalV2(_Empirical):
         found = np.array([each.admittances(plan) for each in history])
         moves = (places[:first] - places[0]).reshape(first, -1)
         jacobian = np.tensordot(np.linalg.pinv(moves, rcond=1e-6), found[:first] - found[0], axes=1)
-        model = arrays.LinearAdmittance(plan.model.wires, places[0], found[0], jacobian)
-        for positions, admittances in zip(places[first:], found[first:], strict=True):
-            model = replace(model.broyden(positions, admittances), centre=positions, admittances=admittances)
-        return replace(model, centre=centre.positions(plan), admittances=centre.admittances(plan))
+        here = list(history).index(centre)
+        model = arrays.LinearAdmittance(plan.model.wires, places[here], found[here], jacobian)
+        # Every other measurement gives a secant from here. The nearest come last, and so count most.
+        for index in np.argsort(-np.linalg.norm(places - places[here], axis=(1, 2))):
+            model = model.broyden(places[index], found[index])
+        return model
 
 
 @antopt.hookimpl
