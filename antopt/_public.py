@@ -1,10 +1,25 @@
 """Everything that `import antopt` offers. A name that is listed here stays for good."""
 
-from antopt.api import benchmark, get_problem, get_solver, reproduce, score, solve
+from antopt.api import benchmark, get_problem, get_solver, pareto, reproduce, score, solve
+from antopt.bench.fronts import pick
 from antopt.bench.record import Record
 from antopt.bench.summary import standings
-from antopt.core.capabilities import Buildable, Differentiable, Gradient, Measurable, Minimax, Terms
+from antopt.core.capabilities import (
+    Blocks,
+    Buildable,
+    Differentiable,
+    Drawable,
+    Exportable,
+    Gradient,
+    Measurable,
+    Minimax,
+    Reframable,
+    Separable,
+    Smoothable,
+    Terms,
+)
 from antopt.core.errors import AntoptWarning, InputError, unknown
+from antopt.core.figures import Figure, Image, Series
 from antopt.core.function import FunctionProblem
 from antopt.core.hooks import hookimpl
 from antopt.core.paper import Case, Claim, Paper
@@ -12,28 +27,38 @@ from antopt.core.problem import Constraint, Evaluation, Objective, Problem, Refe
 from antopt.core.solver import Solver
 from antopt.core.space import Array, Space
 from antopt.core.suite import Suite
-from antopt.core.task import Task
+from antopt.core.task import Point, Task
 
 __all__ = [
     "AntoptWarning",
     "Array",
+    "Blocks",
     "Buildable",
     "Case",
     "Claim",
     "Constraint",
     "Differentiable",
+    "Drawable",
     "Evaluation",
+    "Exportable",
+    "Figure",
     "FunctionProblem",
     "Gradient",
+    "Image",
     "InputError",
     "Measurable",
     "Minimax",
     "Objective",
     "Paper",
+    "Point",
     "Problem",
     "Record",
     "Reference",
+    "Reframable",
     "Score",
+    "Separable",
+    "Series",
+    "Smoothable",
     "Solver",
     "Space",
     "Suite",
@@ -43,6 +68,8 @@ __all__ = [
     "get_problem",
     "get_solver",
     "hookimpl",
+    "pareto",
+    "pick",
     "reproduce",
     "score",
     "solve",

@@ -10,20 +10,21 @@ from numpy.typing import ArrayLike
 
 from antopt.bench import benchmark as benchmarks
 from antopt.bench import run
-from antopt.bench.record import Record, Scored, problem_fields, score_fields
+from antopt.bench.record import Record, Scored
 from antopt.bench.reproduce import Finding, findings
-from antopt.core.capabilities import Buildable
+from antopt.core.capabilities import Buildable, Reframable
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem, Score
 from antopt.core.registry import load_registry
 from antopt.core.solver import Solver, prepare
+from antopt.core.specs import parse_spec, settings_of
 from antopt.core.suite import Suite
 from antopt.core.task import Task
 from antopt.formats.design_files import read_design
-from antopt.formats.outputs import check_folder, write_result
+from antopt.outputs import check_folder, write_result
 
 PathLike: TypeAlias = str | os.PathLike[str]
-DEFAULT_SOLVER = "scipy-de"
+DEFAULT_SOLVER = "auto"
 
 
 def get_problem(spec: str, *, plugins: Iterable[PathLike] = ()) -> Problem:
@@ -56,10 +57,11 @@ def solve(
     Without `raising`, a solver's exception gives a record with the status "error".
     """
     registry = load_registry(plugins)
+    limits = run.Limits(budget, time, target)
     built = registry.problem(problem) if isinstance(problem, str) else problem
     method = registry.solver(solver) if isinstance(solver, str) else solver
     prepare(method)
-    planned = run.plan(registry, built, solver, seed, run.Limits(budget, time, target))
+    planned = run.plan(registry, built, solver, seed, limits)
     if out:
         check_folder(Path(out), planned)
     record = run.execute(
@@ -68,6 +70,46 @@ def solve(
     if out and record.status == "ok":
         write_result(Path(out), record, built)
     return record
+
+
+def front_problem(
+    problem: Problem | str, objectives: Sequence[str] = (), *, plugins: Iterable[PathLike] = ()
+) -> Problem:
+    """A problem with several objectives: its own, the named measures, or those of its form=pareto."""
+    registry = load_registry(plugins)
+    if not isinstance(problem, str):
+        if objectives and isinstance(problem, Reframable):
+            problem = problem.with_objectives(objectives)
+    elif objectives:
+        problem = registry.problem(
+            f"{problem}{',' if ':' in problem else ':'}objectives={'+'.join(objectives)}"
+        )
+    else:
+        form = settings_of(registry.entry("problem", problem).value).get("form")
+        wanted = (
+            form and "pareto" in form.choices and not {"form", "objectives"} & set(parse_spec(problem)[1])
+        )
+        problem = registry.problem(
+            f"{problem}{',' if ':' in problem else ':'}form=pareto" if wanted else problem
+        )
+    if len(problem.objectives) < 2:
+        raise InputError(
+            f"{problem.spec or 'The problem'} has one objective. Name two or three measures with -o; "
+            "`antopt show` lists them."
+        )
+    return problem
+
+
+def pareto(
+    problem: Problem | str,
+    solver: Solver | str = DEFAULT_SOLVER,
+    *,
+    objectives: Sequence[str] = (),
+    plugins: Iterable[PathLike] = (),
+    **settings: Any,
+) -> Record:
+    """As `solve`, for a front: of the problem's own objectives, of the named measures, or of its form=pareto."""
+    return solve(front_problem(problem, objectives, plugins=plugins), solver, plugins=plugins, **settings)
 
 
 def score(
@@ -86,7 +128,7 @@ def score(
             raise InputError(f"{design}: {error}") from error
     given = design.data() if isinstance(design, Scored) else design
     verdict = _score_fields(built, given if isinstance(given, Mapping) else {"x": given})
-    return Scored(**problem_fields(built), **score_fields(verdict))
+    return Scored.of(built, verdict)
 
 
 def published(problem: Problem) -> Scored | None:

@@ -1,6 +1,7 @@
 """Shared by the benchmarks. Import it first: it limits the numerical libraries to one thread."""
 
 import os
+import resource
 import timeit
 
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
@@ -13,6 +14,10 @@ def fastest(*functions, rounds=15, seconds=0.03):
         [timeit.timeit(f, number=n) / n for f, n in zip(functions, calls, strict=True)] for _ in range(rounds)
     ]
     return [min(column) for column in zip(*times, strict=True)]
+
+
+def peak_memory_mb():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def show(what, measured, target=""):

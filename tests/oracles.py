@@ -1,6 +1,9 @@
-"""Slow, plain ways to get the same numbers, sharing no code with antopt."""
+"""Slow, plain ways to get the same numbers, sharing none of antopt's formulas."""
 
 import numpy as np
+from pytest import approx
+
+import antopt
 
 
 def unpack(design):
@@ -38,3 +41,25 @@ def interior_points(problem, count, seed=0):
     return problem.space.from_unit(
         np.random.default_rng(seed).uniform(0.05, 0.95, (count, problem.space.size))
     )
+
+
+def check_derivatives(problem):
+    """The gradient and the terms against central differences, along a few random directions."""
+    (x,) = interior_points(problem, 1)
+    ways = np.random.default_rng(1).normal(size=(len(x), 4)) * problem.space.scales[:, None] / len(x) ** 0.5
+
+    def check(jacobian, function):
+        expected = central_differences(lambda t: function(x + ways @ t), np.zeros(4))
+        assert jacobian @ ways == approx(expected, abs=1e-3 * np.abs(expected).max())
+
+    gradient = problem.gradient(x)
+    assert gradient.values == approx(outputs(problem, x), abs=1e-6)
+    check(gradient.jacobian, lambda x: outputs(problem, x))
+    if problem.offers(antopt.Minimax):
+        groups = problem.terms(x)
+        sums = np.bincount([g.output for g in groups], [g.largest()[0] for g in groups])
+        assert sums == approx(gradient.values, abs=1e-6)
+        check(
+            np.vstack([g.jacobian for g in groups]),
+            lambda x: np.concatenate([g.values for g in problem.terms(x)]),
+        )

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.signal.windows import chebwin
 
 import antopt
-from antopt_problems.classic import chebyshev_level_db
+from antopt_problems.chebyshev import chebyshev_level_db
 
 
 def start(spec):

@@ -29,7 +29,10 @@ def test_saved_results_score_the_same(cli, problem):
     record = cli("solve", problem, "-s", "random", "--budget", 200, "--out", "best", "--json").data
     for file in ("best/result.json", "best/design.csv"):
         assert cli("score", problem, file, "--json").data["objectives"] == approx(record["objectives"])
-    assert "holds the result" in cli("solve", problem, "--seed", 2, "--out", "best", status=2).stderr
+    assert (
+        "holds the result"
+        in cli("solve", problem, "-s", "random", "--seed", 2, "--out", "best", status=2).stderr
+    )
 
 
 def test_nothing_feasible_is_an_ok_run_with_exit_status_1(cli):

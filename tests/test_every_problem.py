@@ -7,15 +7,19 @@ from pytest import approx
 import antopt
 from antopt import arrays
 from antopt.arrays import BROADSIDE
-from antopt.core.capabilities import collapse
 from antopt.core.registry import load_registry
-from oracles import central_differences, interior_points, outputs
+from oracles import check_derivatives, outputs
 
 DIPOLES = arrays.Dipoles(arrays.Wires((0.5, 0.45) * 4, (True,) * 8, source_ohm=50))
 SPECS = [
     *load_registry().entries["problem"],
     "blank-scatterer4:criterion=power",
     "blank-v2:example=3,radius=0.4",
+    "bicriterion-hex37:form=pareto,vary=weights",
+    *(
+        f"{name}:form=pareto"
+        for name in ("blank-yagi6", "classic-chebyshev", "koziel-endfire", "tokan-nulls10")
+    ),
     "tokan-nulls10:form=spec",
     "tokan-broadnull24:form=spec",
     "koziel-endfire:n=7,max_loss_db=3",
@@ -39,22 +43,6 @@ def test_batches_single_designs_and_the_referee_agree(problem):
             objectives, abs=0.02
         )
         assert list(scored.constraints.values()) == approx(constraints, abs=0.01)
-
-
-def check_derivatives(problem):
-    (x,) = interior_points(problem, 1)
-    steps = 1e-6 * (problem.space.upper - problem.space.lower)
-    gradient = problem.gradient(x)
-    expected = central_differences(lambda x: outputs(problem, x), x, steps)
-    assert gradient.values == approx(outputs(problem, x), abs=1e-6)
-    assert gradient.jacobian == approx(expected, abs=2e-4 * np.abs(expected).max())
-    if problem.offers(antopt.Minimax):
-        groups = problem.terms(x)
-        assert collapse(groups, len(gradient.values)).values == approx(gradient.values, abs=1e-6)
-        expected = central_differences(
-            lambda x: np.concatenate([g.values for g in problem.terms(x)]), x, steps
-        )
-        assert np.vstack([g.jacobian for g in groups]) == approx(expected, abs=2e-4 * np.abs(expected).max())
 
 
 def test_derivatives_match_finite_differences(problem):

@@ -2,9 +2,10 @@
 
 from antopt.arrays.admittance import LinearAdmittance
 from antopt.arrays.beam import Model
-from antopt.arrays.clearances import Displacement, Spacing
+from antopt.arrays.clearances import Displacement, Radius, Spacing
 from antopt.arrays.designs import design, unpack
 from antopt.arrays.dipoles import Dipoles, IsolatedWires, Wires
+from antopt.arrays.elements import Cosine
 from antopt.arrays.embedded import Embedded
 from antopt.arrays.excitations import FixedAmplitudes, FreePhases, PhaseSteps, Taper, Thinning
 from antopt.arrays.gains import Beamwidth, CoherenceLoss, Directivity
@@ -14,10 +15,12 @@ from antopt.arrays.levels import MaskExcess, MeanLevel, PeakLevel
 from antopt.arrays.measurement import Measurement
 from antopt.arrays.measures import Measure, Sum, Under
 from antopt.arrays.nec import Nec, nec_installed
+from antopt.arrays.planar import FreePlanar, grid, hexagon, ring
 from antopt.arrays.ports import ActiveReflection, Vswr
 from antopt.arrays.problem import ArrayProblem
-from antopt.arrays.regions import AZIMUTH, BROADSIDE, Plane
+from antopt.arrays.regions import AZIMUTH, BROADSIDE, Plane, Region
 from antopt.arrays.shapes import ShapeError, cosecant_squared, flat_top, tabulated
+from antopt.arrays.zones import cone, direction, outside_cone, sector
 
 __all__ = [
     "AZIMUTH",
@@ -26,6 +29,7 @@ __all__ = [
     "ArrayProblem",
     "Beamwidth",
     "CoherenceLoss",
+    "Cosine",
     "Dipoles",
     "Directivity",
     "Displacement",
@@ -34,6 +38,7 @@ __all__ = [
     "FixedLayout",
     "FreeGaps",
     "FreePhases",
+    "FreePlanar",
     "Goal",
     "IsolatedWires",
     "LinearAdmittance",
@@ -47,6 +52,8 @@ __all__ = [
     "PeakLevel",
     "PhaseSteps",
     "Plane",
+    "Radius",
+    "Region",
     "ShapeError",
     "SharedSlack",
     "Spacing",
@@ -60,13 +67,20 @@ __all__ = [
     "along_x",
     "at_least",
     "at_most",
+    "cone",
     "cosecant_squared",
     "design",
+    "direction",
     "flat_top",
+    "grid",
+    "hexagon",
     "line",
     "maximize",
     "minimize",
     "nec_installed",
+    "outside_cone",
+    "ring",
+    "sector",
     "tabulated",
     "unpack",
 ]

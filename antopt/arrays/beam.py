@@ -2,24 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from types import ModuleType
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from antopt.arrays.compiled import compiled
+from antopt.arrays.grid import directions_of, grid_axis, grid_field, grid_slopes
 from antopt.core.errors import InputError
 from antopt.core.space import Array
 
 TINY = 1e-300
-
-
-def compiled() -> ModuleType:
-    """The compiled kernel, loaded on first use so that listing problems stays quick."""
-    from antopt.arrays import kernel
-
-    return kernel
+MAX_PHASORS = 2**21  # directions times elements at a time, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -36,6 +31,14 @@ class Setup:
     """Every weight is real."""
     exact: bool = False
     """The referee is asking: take no short cuts."""
+    flat: bool = False
+    """Every element lies in the xy plane."""
+    moving: bool = True
+    """The variables move elements."""
+
+    @property
+    def grid_per_lobe(self) -> int:
+        return 6 if self.exact else 4
 
 
 Pull = Callable[[Array | None, Array | None], Array]
@@ -68,8 +71,10 @@ class Beam:
 
     def each(self) -> list[Self]:
         """The designs, each as a batch of one."""
-        if len(self) == 1:
-            return [self]
+        return [self] if len(self) == 1 else self._singles
+
+    @cached_property
+    def _singles(self) -> list[Self]:
         pairs = zip(self.positions, self.weights, strict=True)
         return [replace(self, positions=p[None], weights=w[None]) for p, w in pairs]
 
@@ -93,7 +98,7 @@ class Beam:
 
     def element_factor(self, directions: Array) -> Array | None:
         """The elements' patterns, (d, polarisations, elements or 1), or None where they are flat."""
-        return None
+        return self.model.pattern(directions)
 
     def steering(self, directions: Array) -> Array:
         """For one design, the field of each unit current, (d, polarisations, elements)."""
@@ -133,6 +138,9 @@ class Beam:
 
     def field_slope(self, directions: Array, factors: Array, summed: bool = False) -> Array:
         """The slope of Re(factors . field) in each direction, (d, n), or of their sum, (1, n)."""
+        if summed and len(directions) > (most := MAX_PHASORS // self.weights.size + 1):
+            blocks = (slice(first, first + most) for first in range(0, len(directions), most))
+            return np.asarray(sum(self.field_slope(directions[b], factors[b], summed) for b in blocks))
         by_currents = (factors[:, :, None] * self.steering(directions)).sum(axis=1)
         along = -2 * np.pi * (by_currents * self.currents[0]).imag
         if summed:
@@ -145,6 +153,30 @@ class Beam:
         factors = np.zeros_like(self._look_fields)
         factors[:, 0] = self.look_field.conj() / self.look_intensity
         return self.field_slope(self.setup.look[None], factors)
+
+    @property
+    def has_grid(self) -> bool:
+        """The pattern is one element's times an array factor that the u-v grid can give."""
+        return self.setup.flat and self.model.shared_pattern
+
+    @cached_property
+    def _grid(self) -> tuple[Array, Array]:
+        axis = grid_axis(self.setup.extent, self.setup.grid_per_lobe)
+        return axis, grid_field(self.positions[0], self.currents[0], axis)
+
+    @cached_property
+    def grid_power(self) -> Array:
+        """For one design, |array factor|^2 on the u-v grid."""
+        field = self._grid[1]
+        return np.asarray(field.real**2 + field.imag**2)
+
+    def grid_slope(self, weights: Array) -> Array:
+        """The slope of sum(weights * grid_power), (1, n)."""
+        axis, field = self._grid
+        factors = 2 * weights * field.conj()
+        return self.pull_currents(
+            *grid_slopes(self.positions[0], self.currents[0], axis, factors, self.setup.moving)
+        )
 
     def mean_power(self) -> Array:
         """The intensity averaged over the sphere, (batch,)."""
@@ -189,9 +221,15 @@ class Model:
     """Turns designs into a Beam. This base is the model of uncoupled isotropic elements."""
 
     differentiable = True
+    shared_pattern = True
+    radiates_below = True
 
     def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:
         return Beam(positions, weights, setup, pull, self)
+
+    def pattern(self, directions: Array) -> Array | None:
+        """The elements' patterns, (d, polarisations, elements or 1), or None if they are isotropic."""
+        return None
 
     def uncoupled(self) -> "Model":
         """What is known of the elements without measuring the array."""
@@ -200,3 +238,11 @@ class Model:
     def ports(self, count: int) -> Array:
         """The indices of the elements that have a source."""
         return np.arange(count)
+
+
+@lru_cache(maxsize=4)
+def grid_gains(model: Model, extent: float, per_lobe: float) -> Array | float:
+    """A shared element pattern's intensity on the u-v grid."""
+    axis = grid_axis(extent, per_lobe)
+    pattern = model.pattern(directions_of(*np.meshgrid(axis, axis, indexing="ij")).reshape(-1, 3))
+    return 1.0 if pattern is None else np.reshape((np.abs(pattern) ** 2).sum(axis=1), (len(axis), -1))

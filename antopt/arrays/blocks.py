@@ -16,6 +16,8 @@ class Block(ABC):
     lower: ArrayLike = 0.0
     upper: ArrayLike = 1.0
     start: ArrayLike = 0.5
+    scale: float = 1.0
+    """A step that changes an element's field by about its own size."""
 
     @abstractmethod
     def decode(self, X: Array) -> Array:

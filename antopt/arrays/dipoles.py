@@ -150,6 +150,7 @@ class IsolatedWires(Model):
     """What is known of wires without measuring: their sizes, and so their patterns in isolation."""
 
     wires: Wires
+    shared_pattern = False
     beam_type: ClassVar[type[WireBeam]] = WireBeam
 
     def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:

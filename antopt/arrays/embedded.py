@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from antopt.arrays.beam import Beam, Model, Pull, Setup, compiled, no_slopes
+from antopt.arrays.beam import Beam, Model, Pull, Setup, no_slopes
+from antopt.arrays.compiled import compiled
 from antopt.arrays.regions import Plane
 from antopt.core.errors import InputError
 from antopt.core.space import Array
@@ -59,9 +60,6 @@ class EmbeddedBeam(Beam):
     def is_line(self, in_azimuth: bool = False) -> bool:
         return False
 
-    def element_factor(self, directions: Array) -> Array:
-        return self.model.patterns(directions)
-
     def mean_power(self) -> Array:
         raise InputError("The patterns cover one plane only, and directivity needs the whole sphere.")
 
@@ -71,6 +69,10 @@ class Embedded(Model):
     """Each element keeps its pattern wherever it moves. Unmoved, that includes all coupling exactly."""
 
     patterns: Patterns
+    shared_pattern = False
+
+    def pattern(self, directions: Array) -> Array:
+        return self.patterns(directions)
 
     def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:
         return EmbeddedBeam(positions, weights, setup, pull, self)

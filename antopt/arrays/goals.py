@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from antopt.arrays.beam import Beam
-from antopt.arrays.measures import Measure, scaled
-from antopt.core.capabilities import Terms
+from antopt.arrays.measures import Measure
+from antopt.core.capabilities import Terms, scaled
 from antopt.core.problem import Constraint, Objective
 from antopt.core.space import Array
 
@@ -28,6 +28,10 @@ class Goal:
     def terms(self, beam: Beam) -> list[Terms]:
         groups = self.measure.terms(beam) if self.sign > 0 else self.measure.negated_terms(beam)
         return scaled(groups, 1, self.offset) if self.offset else groups
+
+    def soft(self, beam: Beam, sharpness: float) -> tuple[float, Array]:
+        value, slope = self.measure.soft(beam, sharpness, self.limit)
+        return self.sign * value + self.offset, self.sign * slope
 
     def objective(self) -> Objective:
         return Objective(self.name, self.measure.unit, maximize=self.sign < 0)

@@ -199,3 +199,20 @@ def line_mean_power(positions: Array, currents: Array) -> Array:
                 total += (re[m] * re[n] + im[m] * im[n]) * sinc
         result[b] = total
     return result
+
+
+@_compiled("i8[:, ::1](f8[:, ::1], f8)")
+def grid_maxima(values: Array, least: float) -> Array:
+    """The indices (peaks, 2) of the inner samples above `least` that no neighbour exceeds."""
+    found = []
+    for i in range(1, values.shape[0] - 1):
+        for j in range(1, values.shape[1] - 1):
+            v = values[i, j]
+            if v <= least or v <= values[i, j - 1] or v < values[i, j + 1]:
+                continue
+            if v > values[i - 1, j - 1 : j + 2].max() and v >= values[i + 1, j - 1 : j + 2].max():
+                found.append(i * values.shape[1] + j)
+    cells = np.empty((len(found), 2), np.int64)
+    for row, index in enumerate(found):
+        cells[row, 0], cells[row, 1] = divmod(index, values.shape[1])
+    return cells

@@ -30,6 +30,8 @@ class Layout(Block):
     extent: float
     """No layout is longer, in wavelengths."""
     on_axis = True
+    flat = True
+    scale = 0.3
 
 
 class FixedLayout(Constant, Layout):
@@ -39,7 +41,7 @@ class FixedLayout(Constant, Layout):
         super().__init__(positions)
         self.count = len(self.values)
         self.extent = float(np.linalg.norm(np.ptp(self.values, axis=0)))
-        self.on_axis = not self.values[:, 1:].any()
+        self.on_axis, self.flat = not self.values[:, 1:].any(), not self.values[:, 2].any()
 
     def faults(self, values: Array) -> list[str]:
         moves = np.linalg.norm(values - self.values, axis=1)
@@ -107,6 +109,7 @@ class SharedSlack(Layout):
             )
         self.sharing = Sharing(count - 1, symmetric)
         self.names = self.sharing.names("gap_share_{}") + ["unused_share"] * may_shrink
+        self.scale = min(0.15 * (count - 1) / (self.slack or 1), 1)
         self.start = [0.5] * self.sharing.size + [0.0] * may_shrink
 
     def _shares(self, X: Array) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from antopt.arrays.beam import TINY, Beam
 from antopt.arrays.measures import DB_PER_NEPER, Measure, SmoothMeasure, decibels
-from antopt.arrays.regions import Directions, Region
+from antopt.arrays.regions import Directions, Region, soft_maximum
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
 
@@ -34,6 +34,16 @@ class MaskExcess(Measure):
             values = np.append(values, 10 ** (self.floor_db / 20))
             jacobian = np.vstack([jacobian, np.zeros_like(jacobian[0])])
         return [Terms(values, jacobian, decibels=True)]
+
+    def soft(self, beam: Beam, sharpness: float, limit: float | None = None) -> tuple[float, Array]:
+        regions, levels_db = zip(*self._needed(beam), strict=True)
+        peaks, slopes = zip(*(region.soft_peak(beam, sharpness) for region in regions), strict=True)
+        gains = 10 ** (-np.array(levels_db) / 10) / beam.look_intensity
+        floor = [] if self.floor_db is None else [10 ** (self.floor_db / 10)]
+        value, rates = soft_maximum(np.append(gains * peaks, floor), sharpness)
+        rates = rates[: len(gains)] * gains
+        slope = rates[None] @ np.vstack(slopes) / 2 - rates @ peaks * beam.look_slope
+        return float(decibels(np.asarray(value))), DB_PER_NEPER * slope / value
 
 
 def _probes(beam: Beam, region: Region, gain: float) -> tuple[Array, Array, Array]:

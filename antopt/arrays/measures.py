@@ -2,13 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from antopt.arrays.beam import Beam, Model
-from antopt.arrays.regions import Region
-from antopt.core.capabilities import Terms
+from antopt.arrays.regions import Region, soft_maximum
+from antopt.core.capabilities import Terms, scaled
 from antopt.core.space import Array
 
 DB_PER_NEPER = 20 / np.log(10)
@@ -39,6 +38,25 @@ class Measure(ABC):
         """The terms of minus the measure. A measure that is a minimum has many."""
         return scaled(self.terms(beam), -1)
 
+    def soft(self, beam: Beam, sharpness: float, limit: float | None = None) -> tuple[float, Array]:
+        """For one design: the measure with its maxima smoothed, and its slope (1, n). Infinite sharpness is exact."""
+        total, slope = 0.0, np.zeros_like(beam.look_slope)
+        for group in self.terms(beam):
+            top = group.largest()[0]
+            # Terms that are no amplitudes are treated as if they were in dB.
+            sizes = (
+                np.maximum(group.values, 1e-15) / 10 ** (top / 20)
+                if group.decibels
+                else 10 ** ((group.values - top) / 20)
+            )
+            value, rates = soft_maximum(sizes**2, sharpness)
+            shares = rates * sizes**2 / value
+            total += top + 10 * np.log10(value)
+            slope += (
+                DB_PER_NEPER * shares / np.maximum(group.values, 1e-15) if group.decibels else shares
+            ) @ group.jacobian
+        return total, slope
+
 
 class SmoothMeasure(Measure):
     """A measure that is a single smooth term."""
@@ -50,27 +68,17 @@ class SmoothMeasure(Measure):
     def terms(self, beam: Beam) -> list[Terms]:
         return [Terms(self.values(beam), self.slope(beam))]
 
-
-def scaled(groups: list[Terms], factor: float, offset: float = 0.0) -> list[Terms]:
-    """The terms of factor * measure + offset."""
-    result = []
-    for group in groups:
-        if factor < 0 or (group.decibels and factor != 1):
-            # No longer a maximum: only the winning term is left.
-            value, slope = group.largest()
-            group = Terms(np.array([value]), slope[None])
-        gain = 10 ** (offset / 20) if group.decibels else factor
-        shift = 0 if group.decibels else offset
-        result.append(replace(group, values=gain * group.values + shift, jacobian=gain * group.jacobian))
-        offset = 0
-    return result
+    def soft(self, beam: Beam, sharpness: float, limit: float | None = None) -> tuple[float, Array]:
+        return float(self.values(beam)[0]), self.slope(beam)
 
 
 class Sum(Measure):
     """A weighted sum of measures, given as (factor, measure) pairs."""
 
-    def __init__(self, *parts: tuple[float, Measure]) -> None:
-        self.parts = parts
+    def __init__(
+        self, *parts: tuple[float, Measure], unit: str = "dB", higher_is_better: bool = False
+    ) -> None:
+        self.parts, self.unit, self.higher_is_better = parts, unit, higher_is_better
         self.regions = [region for _, measure in parts for region in measure.regions]
 
     def values(self, beam: Beam) -> Array:
@@ -78,6 +86,11 @@ class Sum(Measure):
 
     def terms(self, beam: Beam) -> list[Terms]:
         return [group for factor, measure in self.parts for group in scaled(measure.terms(beam), factor)]
+
+    def soft(self, beam: Beam, sharpness: float, limit: float | None = None) -> tuple[float, Array]:
+        factors = np.array([factor for factor, _ in self.parts])
+        values, slopes = zip(*(measure.soft(beam, sharpness) for _, measure in self.parts), strict=True)
+        return float(factors @ values), factors[None] @ np.vstack(slopes)
 
 
 class Under(Measure):

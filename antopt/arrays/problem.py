@@ -10,15 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from antopt.arrays import designs
-from antopt.arrays.beam import Beam, Model, Setup, compiled
+from antopt.arrays.beam import Beam, Model, Setup
 from antopt.arrays.blocks import Block
-from antopt.arrays.goals import Goal
+from antopt.arrays.compiled import compiled
+from antopt.arrays.drawing import draw
+from antopt.arrays.goals import Goal, maximize, minimize
 from antopt.arrays.layouts import Layout
 from antopt.arrays.measures import Measure
 from antopt.arrays.regions import Arc, Plane
 from antopt.arrays.variables import Variables
-from antopt.core.capabilities import Differentiable, Gradient, Minimax, Terms, collapse
-from antopt.core.errors import InputError
+from antopt.core.capabilities import Blocks, Differentiable, Gradient, Minimax, Smoothable, Terms
+from antopt.core.errors import InputError, unknown
+from antopt.core.figures import Figure
 from antopt.core.problem import Evaluation, Problem, Reference, Score
 from antopt.core.space import Array, Space
 
@@ -48,7 +51,14 @@ class ArrayProblem(Problem):
         self.variables = Variables(layout, amplitudes, phases, look)
         self.space = self.variables.space
         self.model, self.metrics = model or Model(), dict(metrics or {})
-        self.setup = Setup(look, layout.extent, layout.on_axis, self.variables.real)
+        self.setup = Setup(
+            look,
+            layout.extent,
+            layout.on_axis,
+            self.variables.real,
+            flat=layout.flat,
+            moving=bool(layout.names),
+        )
         self.reference = reference or Reference()
         self._set_goals(goals)
 
@@ -68,13 +78,23 @@ class ArrayProblem(Problem):
         return other
 
     @property
+    def _arcs(self) -> list[Arc]:
+        """The arcs of the goals, or else of the metrics, that share the first one's plane."""
+        for measures in ([goal.measure for goal in self.goals], self.metrics.values()):
+            if regions := [region for measure in measures for region in measure.regions]:
+                arcs = [region for region in regions if isinstance(region, Arc)]
+                return [arc for arc in arcs if arc.plane == arcs[0].plane]
+        return []
+
+    @property
     def cut(self) -> Plane | None:
         """The plane that the goals look at, if they look at one."""
-        arcs = [region for goal in self.goals for region in goal.measure.regions if isinstance(region, Arc)]
-        return arcs[0].plane if arcs else None
+        return self._arcs[0].plane if self._arcs else None
 
     def offers(self, capability: type) -> bool:
-        if capability in (Differentiable, Minimax):
+        if capability is Minimax and not all(r.steady for goal in self.goals for r in goal.measure.regions):
+            return False
+        if capability in (Differentiable, Minimax, Smoothable):
             return self.model.differentiable and all(goal.measure.differentiable for goal in self.goals)
         return super().offers(capability)
 
@@ -131,7 +151,39 @@ class ArrayProblem(Problem):
         return flat
 
     def gradient(self, x: Array) -> Gradient:
-        return collapse(self.terms(x), len(self.goals))
+        return self.smoothed(x, np.inf)
+
+    def smoothed(self, x: Array, sharpness: float) -> Gradient:
+        beam = self.beam(np.asarray(x, dtype=float)[None])
+        if beam.look_intensity[0] < NO_FIELD:
+            return Gradient(np.full(len(self.goals), WORST), np.zeros((len(self.goals), len(x))))
+        values, slopes = zip(*(goal.soft(beam, sharpness) for goal in self.goals), strict=True)
+        return Gradient(np.array(values), np.vstack(slopes))
+
+    def blocks(self) -> Blocks:
+        return Blocks(*(np.arange(self.space.size)[part] for part in self.variables.slices))
+
+    def with_objectives(self, names: Sequence[str]) -> Self:
+        """Each measure goes in its natural direction. Limits stay, but for those on the chosen measures."""
+        measures = self.metrics | {goal.name: goal.measure for goal in self.goals}
+        for name in names:
+            if name not in measures:
+                raise unknown("measure", name, measures)
+        if len(set(names)) < len(names) or len(names) > 3:
+            raise InputError("Choose up to three different measures as the objectives.")
+        signs = {goal.name: goal.sign for goal in self.goals}
+        raised = {
+            name: signs[name] < 0 if name in signs else measures[name].higher_is_better for name in names
+        }
+        goals = [(maximize if raised[name] else minimize)(name, measures[name]) for name in names]
+        other = self.variant(
+            goals=goals + [g for g in self.goals if g.limit is not None and g.name not in names]
+        )
+        other.metrics, other.reference = measures, Reference(design=self.reference.design)
+        return other
+
+    def figures(self, x: Array) -> list[Figure]:
+        return draw(self.beam(self.point(x)[None]), self.goals, self._arcs)
 
     def score(self, x: ArrayLike) -> Score:
         point = self.point(x)
@@ -154,7 +206,13 @@ class ArrayProblem(Problem):
     def _referee(self, positions: Array, weights: Array, x: Array | None, faults: list[str]) -> Score:
         """Score a design as it stands, assuming nothing about it."""
         extent = max(self.setup.extent, float(np.linalg.norm(np.ptp(positions, axis=0))))
-        setup = Setup(self.setup.look, extent, on_axis=not positions[:, 1:].any(), exact=True)
+        setup = Setup(
+            self.setup.look,
+            extent,
+            on_axis=not positions[:, 1:].any(),
+            flat=not positions[:, 2].any(),
+            exact=True,
+        )
         beam = self.model(positions[None].copy(), weights[None].copy(), setup)
         if beam.look_intensity[0] < NO_FIELD:
             faults, metrics = [*faults, "there is no field in the look direction"], {}

@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.arrays.beam import Beam, compiled
+from antopt.arrays.beam import TINY, Beam
+from antopt.arrays.compiled import compiled
 from antopt.core.space import Array
 
 CELLS_PER_LOBE = 2.5
@@ -19,19 +20,47 @@ Along = Callable[[Array], Array]
 """A function along an arc."""
 
 
+def soft_maximum(intensities: Array, sharpness: float) -> tuple[float, Array]:
+    """The square of the p-norm of the amplitudes, and its derivatives by the intensities."""
+    top = intensities.max() + TINY
+    if np.isinf(sharpness):
+        return top, 1.0 * (np.arange(len(intensities)) == intensities.argmax())
+    ratios = intensities / top + 1e-30
+    rates = np.exp(np.maximum((sharpness / 2 - 1) * np.log(ratios), -60))
+    total = rates @ ratios
+    return top * total ** (2 / sharpness), rates * total ** (2 / sharpness - 1)
+
+
 class Region(ABC):
     """A closed set of directions."""
 
     mirror = False
     """It repeats another region of the same measure whenever the pattern is even."""
+    steady = True
+    """`peaks` gives as many directions for every design, and each moves smoothly."""
 
     @abstractmethod
     def peaks(self, beam: Beam) -> Array:
-        """For one design, directions (t, 3) among which is the highest. Each moves smoothly with x."""
+        """For one design, directions (t, 3) among which is the highest."""
 
     def peak(self, beam: Beam) -> Array:
         """The highest intensity, (batch,)."""
         return np.array([one.intensity(self.peaks(one)).max() for one in beam.each()])
+
+    def soft_peak(self, beam: Beam, sharpness: float) -> tuple[float, Array]:
+        """A smooth upper bound of one design's highest intensity, and its slope (1, n)."""
+        directions = self.peaks(beam)
+        return self._soft_among(beam, directions, beam.intensity(directions)[0], sharpness)
+
+    @staticmethod
+    def _soft_among(
+        beam: Beam, directions: Array, intensities: Array, sharpness: float
+    ) -> tuple[float, Array]:
+        value, rates = soft_maximum(intensities, sharpness)
+        directions, rates = directions[rates > 1e-9], rates[rates > 1e-9]
+        return value, beam.field_slope(
+            directions, 2 * rates[:, None] * beam.field(directions)[0].conj(), summed=True
+        )
 
     @abstractmethod
     def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
@@ -56,15 +85,23 @@ class Directions(Region):
 
 @dataclass(frozen=True)
 class Plane:
-    """A cut through the pattern. Angles run from the unit vector `zero` towards `ninety`."""
+    """A cut through the pattern. Angles run from the unit vector `zero` towards `ninety`.
 
-    zero: tuple[float, float, float]
-    ninety: tuple[float, float, float]
+    With a `centre` it is a small circle, and those two vectors are as long as its radius.
+    """
+
+    zero: tuple[float, ...]
+    ninety: tuple[float, ...]
+    centre: tuple[float, ...] = (0, 0, 0)
+
+    @cached_property
+    def _frame(self) -> Array:
+        return np.array([self.zero, self.ninety, self.centre], dtype=float)
 
     def direction(self, angle_deg: ArrayLike) -> Array:
         """Unit vectors, (..., 3)."""
         angle = np.radians(angle_deg)[..., None]
-        return np.asarray(np.cos(angle) * self.zero + np.sin(angle) * self.ninety)
+        return np.asarray(np.cos(angle) * self._frame[0] + np.sin(angle) * self._frame[1] + self._frame[2])
 
     def angle_deg(self, direction: Array) -> float:
         return math.degrees(math.atan2(direction @ self.ninety, direction @ self.zero))
@@ -101,6 +138,8 @@ class Arc(Region):
     stop_deg: float
     past_null: bool = False
     mirror: bool = False
+    cells: int | None = None
+    """How many minimax terms it has; by default, enough for its length."""
 
     @cached_property
     def _u_range(self) -> tuple[float, float]:
@@ -112,21 +151,23 @@ class Arc(Region):
 
     def _by_kernel(self, beam: Beam) -> bool:
         """The line kernel is for `evaluate`; the referee searches by other means, in the angle itself."""
-        in_azimuth = not (self.plane.zero[2] or self.plane.ninety[2])
+        in_azimuth = not (self.plane.zero[2] or self.plane.ninety[2] or self.plane.centre[2])
         return beam.is_line(in_azimuth) and not beam.setup.exact and not (self.past_null and self.mirror)
 
     def _lobes(self, beam: Beam) -> float:
-        return math.radians(abs(self.stop_deg - self.start_deg)) * max(beam.setup.extent, 1)
+        return math.radians(abs(self.stop_deg - self.start_deg)) * max(
+            math.hypot(*self.plane.zero) * beam.setup.extent, 1
+        )
 
     def peak(self, beam: Beam) -> Array:
         if self._by_kernel(beam):
             peak: Array = compiled().line_peak(beam.positions, beam.currents, *self._u_range, self.past_null)
             return peak
         return np.array(
-            [self.maxima(one, self._intensity(one), beam.setup.exact)[1].max() for one in beam.each()]
+            [self.maxima(one, self.intensity(one), beam.setup.exact)[1].max() for one in beam.each()]
         )
 
-    def _intensity(self, beam: Beam) -> Along:
+    def intensity(self, beam: Beam) -> Along:
         return lambda angles_deg: beam.intensity(self.plane.direction(angles_deg))[0]
 
     def cell_tops(self, beam: Beam, function: Along, exact: bool) -> Array:
@@ -137,7 +178,7 @@ class Arc(Region):
 
     def peaks(self, beam: Beam) -> Array:
         if not self._by_kernel(beam):
-            return self.plane.direction(self.cell_tops(beam, self._intensity(beam), beam.setup.exact))
+            return self.plane.direction(self.cell_tops(beam, self.intensity(beam), beam.setup.exact))
         low, high = self._u_range
         u, heights = (
             compiled().line_maxima(beam.positions[0], beam.currents[0], low, high, self.past_null, 0).T
@@ -145,9 +186,8 @@ class Arc(Region):
         edges = np.linspace(low, high, self._cells((high - low) * beam.setup.extent) + 1)
         return _on_cone(self._tops(u, heights, edges, lambda u: beam.intensity(_on_cone(u))[0]))
 
-    @staticmethod
-    def _cells(lobes: float) -> int:
-        return max(MIN_CELLS, math.ceil(CELLS_PER_LOBE * lobes))
+    def _cells(self, lobes: float) -> int:
+        return self.cells or max(MIN_CELLS, math.ceil(CELLS_PER_LOBE * lobes))
 
     def _tops(self, places: Array, heights: Array, edges: Array, at: Along) -> Array:
         """Where the pattern is highest in each fixed cell: at one of its maxima, or on an edge."""

@@ -37,6 +37,7 @@ class Variables:
             names=[name for block in blocks for name in block.names],
             kinds=[block.kind for block in blocks for _ in block.names],
             start=np.clip(joined("start"), joined("lower"), joined("upper")),
+            scales=joined("scale"),
         )
 
     def _parts(self, X: Array) -> tuple[Array, Array, Array]:

@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from antopt.bench import store
+from antopt.bench.fronts import share_corner
 from antopt.bench.record import Record
 from antopt.bench.run import Limits, plan, updated
+from antopt.bench.summary import grouped
 from antopt.bench.supervisor import all_cores, local_runs
 from antopt.core.errors import InputError, describe
 from antopt.core.problem import Problem
@@ -28,6 +30,9 @@ def choose(
     seconds: float | None,
 ) -> Suite:
     """A suite with whatever is given put in place of its own."""
+    if not (suite or solvers) and problems and not isinstance(problems, str):
+        fronts = all(len(registry.problem(spec).objectives) > 1 for spec in problems if isinstance(spec, str))
+        suite = "pareto" if fronts else None
     base: Suite = suite if isinstance(suite, Suite) else registry.entry("suite", suite or DEFAULT_SUITE).value
     chosen = Suite(
         problems=[problems] if isinstance(problems, str) else problems or base.problems,
@@ -121,4 +126,7 @@ def run_all(
     with local_runs(missing, registry.files, jobs or all_cores(), timeout_seconds) as records:
         for record in records:
             keep(record)
-    return [done[store.run_key(record)] for record in planned]
+    results = [done[store.run_key(record)] for record in planned]
+    for runs in grouped(results, store.problem_key):
+        share_corner(runs)
+    return results

@@ -58,6 +58,10 @@ class Scored(BaseModel):
     x: list[float] | None = None
     design: dict[str, Any] | None = None
 
+    @classmethod
+    def of(cls, problem: Problem, score: Score) -> Self:
+        return cls(**problem_fields(problem), **score_fields(score))
+
     @property
     def value(self) -> float:
         """The first objective, in its natural sign."""
@@ -78,8 +82,17 @@ class Trace(BaseModel):
     violation: list[Number] = []
 
 
+class Member(BaseModel):
+    """One design of a front."""
+
+    objectives: dict[str, Number]
+    metrics: dict[str, Number] = {}
+    x: list[float]
+    design: dict[str, Any] | None = None
+
+
 class Record(Scored):
-    """One solver's run on one problem with one seed."""
+    """One solver's run on one problem with one seed. For a front, the record's own design is the knee."""
 
     solver: str
     options: dict[str, Any] = {}
@@ -95,6 +108,12 @@ class Record(Scored):
     track: Literal["black-box", "structured"] = "black-box"
     cpu_seconds: float = 0.0
     notes: list[str] = []
+    front: list[Member] | None = None
+    knee: int | None = None
+    hypervolume: float | None = None
+    corner: list[float] | None = None
+    corner_given: bool = False
+    igd_plus: float | None = None
     trace: Trace = Trace()
     versions: dict[str, str] = {}
 
@@ -103,6 +122,11 @@ class Record(Scored):
         if self.status == "ok" and not (self.objectives and self.x and self.goals):
             raise ValueError("a finished run must hold its goals, objectives and x")
         return self
+
+    @property
+    def has_front(self) -> bool:
+        """The problem has several objectives, whether or not this run found anything."""
+        return sum(goal.limit is None for goal in self.goals) > 1
 
     @property
     def failed(self) -> bool:

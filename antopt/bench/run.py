@@ -12,6 +12,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from antopt.bench.fronts import front_fields
 from antopt.bench.record import Record, Trace, problem_fields, score_fields
 from antopt.core.errors import InputError, SolverError, describe
 from antopt.core.problem import Problem
@@ -93,9 +94,15 @@ def execute(
             if watch:
                 watch(task)
             task.run(solver)
+            if planned.has_front and task.best:
+                task.trace_front()
             spent = _spent(task)
             if task.best is None:
                 raise SolverError("The solver ended without evaluating a design.")
+            if planned.has_front:
+                return updated(
+                    planned, status="ok", **spent, **front_fields(problem, task.front[0], task.best.x)
+                )
             return updated(planned, status="ok", **spent, **score_fields(problem.score(task.best.x)))
     except (Exception, SystemExit) as error:
         if isinstance(error, raising):
@@ -108,7 +115,7 @@ def updated(record: Record, **fields: Any) -> Record:
 
 
 def _spent(task: Task) -> dict[str, Any]:
-    sign = task.objectives[0].sign
+    sign = task.objectives[0].sign if len(task.objectives) == 1 else -1
     return {
         "evaluations": task.evaluations,
         "counts": dict(task.counts),

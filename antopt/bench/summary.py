@@ -12,12 +12,14 @@ from antopt.bench.store import problem_key, solver_key
 
 def sign_of(record: Record) -> float:
     """The factor that turns the ranked value into a loss."""
-    return record.goals[0].sign
+    return -1.0 if record.has_front else record.goals[0].sign
 
 
 def loss(record: Record) -> float:
-    """The ranked value of a run, smaller being better; infinite if the run failed or is infeasible."""
-    return sign_of(record) * record.value if record.status == "ok" and record.feasible else math.inf
+    """The objective or the hypervolume, smaller being better; infinite if the run failed or is infeasible."""
+    if record.status != "ok" or not record.feasible:
+        return math.inf
+    return sign_of(record) * (record.value if record.hypervolume is None else record.hypervolume)
 
 
 def quantile(losses: Iterable[float], share: float) -> float:
@@ -63,8 +65,9 @@ class Standing:
 
     @property
     def checked(self) -> float | None:
-        """The median under the problem's more exact model, if it has one."""
+        """The median under the problem's more exact model, or of IGD+, if there is either."""
         values = [run.metrics[run.check] for run in self.runs if run.feasible and run.check in run.metrics]
+        values += [run.igd_plus for run in self.runs if run.igd_plus is not None]
         return statistics.median(values) if values else None
 
     @property

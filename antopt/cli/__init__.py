@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from antopt.cli import bench, listing, reproduce, score, show, solve
+from antopt.cli import bench, listing, pareto, reproduce, score, show, solve
 from antopt.cli.options import Context, warn
 from antopt.core.errors import AntoptWarning, InputError, describe
 
@@ -66,6 +66,7 @@ for command in (
     listing.command,
     show.command,
     solve.command,
+    pareto.command,
     score.command,
     bench.command,
     reproduce.command,

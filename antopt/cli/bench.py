@@ -75,9 +75,12 @@ def _print_standings(context: options.Context, records: Sequence["Record"]) -> N
 
     for problem, entries in standings(records).items():
         first = entries[0].runs[0]
-        figures = display.references(first, api.published(context.registry.problem(problem)))
+        published = None if first.has_front else api.published(context.registry.problem(problem))
+        figures = display.references(first, published)
         context.print(
-            "", f"{problem}: {first.goals[0].sense} {first.goals[0].name}", *filter(None, [figures])
+            "",
+            f"{problem}: {display.ranked_by([run for entry in entries for run in entry.runs])}",
+            *filter(None, [figures]),
         )
         context.print(display.standings_table(entries), *display.causes(entries))
     context.print("", "Spread is the interquartile range. A dash means too few feasible runs.")

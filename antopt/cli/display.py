@@ -89,8 +89,26 @@ def cost(record: Record) -> str:
     return f"{record.evaluations:,} evaluations, {record.cpu_seconds:.2f} s of CPU, {record.track} track"
 
 
+def _corner(record: Record) -> str:
+    return ", ".join(
+        f"{name} {value:.4g}" for name, value in zip(record.objectives, record.corner or [], strict=True)
+    )
+
+
+def volume(record: Record) -> str:
+    distance = "" if record.igd_plus is None else f" IGD+ {number(record.igd_plus)}."
+    return f"Hypervolume {number(record.hypervolume)} from {_corner(record)}.{distance}"
+
+
+def ranked_by(runs: Sequence[Record]) -> str:
+    if not runs[0].has_front:
+        return f"{runs[0].goals[0].sense} {runs[0].goals[0].name}"
+    return "maximize hypervolume" + next((f" from {_corner(run)}" for run in runs if run.corner), "")
+
+
 def standings_table(entries: Sequence[Standing]) -> Table:
     check = [name.partition("_")[0] for name in [entries[0].runs[0].check] if name]
+    check += ["IGD+"] * any(run.igd_plus is not None for entry in entries for run in entry.runs)
     result = table(
         "solver", "track", "median", *check, "best", "spread", "feasible", "evals", "CPU s", left=2
     )

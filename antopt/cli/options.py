@@ -69,7 +69,7 @@ def run_options(command: Command) -> Command:
         click.option("--seed", default=1, metavar="K", show_default=True, help="The random seed."),
         time,
         budget,
-        click.option("-s", "--solver", default="scipy-de", show_default=True, help="name[:key=value,...]"),
+        click.option("-s", "--solver", default="auto", show_default=True, help="name[:key=value,...]"),
     ):
         command = option(command)
     return command

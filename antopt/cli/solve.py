@@ -51,6 +51,10 @@ def command(
     from antopt.cli import display
 
     built = context.registry.problem(problem)
+    if len(built.objectives) > 1:
+        raise InputError(
+            f"{problem} has {len(built.objectives)} objectives. Use `antopt pareto` for its front."
+        )
     record = run_once(context, built, solver, as_json, out=out, **settings)
     if as_json:
         context.print_json(record.data())

@@ -3,12 +3,14 @@
 Wherever outputs are stacked, the m minimised objectives come first, then the k constraints.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from antopt.core.problem import Score
+from antopt.core.figures import Figure
+from antopt.core.problem import Problem, Score
 from antopt.core.space import Array
 
 
@@ -42,6 +44,21 @@ class Terms:
         return 20 * float(np.log10(value)), slope * (20 / np.log(10) / value)
 
 
+def scaled(groups: list[Terms], factor: float, offset: float = 0.0) -> list[Terms]:
+    """The terms of factor * (what the groups add up to) + offset."""
+    result = []
+    for group in groups:
+        if factor < 0 or (group.decibels and factor != 1):
+            # No longer a maximum: only the winning term is left.
+            value, slope = group.largest()
+            group = Terms(np.array([value]), slope[None])
+        gain = 10 ** (offset / 20) if group.decibels else factor
+        shift = 0 if group.decibels else offset
+        result.append(replace(group, values=gain * group.values + shift, jacobian=gain * group.jacobian))
+        offset = 0
+    return result
+
+
 def collapse(groups: list[Terms], outputs: int) -> Gradient:
     """The outputs, and their gradients, that groups of terms add up to."""
     total = Gradient(np.zeros(outputs), np.zeros((outputs, groups[0].jacobian.shape[1])))
@@ -62,6 +79,48 @@ class Differentiable(Protocol):
 class Minimax(Protocol):
     def terms(self, x: Array) -> list[Terms]:
         """Every output as a sum of maxima of smooth terms, laid out alike at every x."""
+
+
+@runtime_checkable
+class Smoothable(Protocol):
+    def smoothed(self, x: Array, sharpness: float) -> Gradient:
+        """Smooth upper bounds of the outputs, which tend to them as the sharpness grows.
+
+        For levels, the sharpness is the p of a p-norm of the amplitudes.
+        """
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """Indices of the variables. Amplitudes and phases pair up as complex weights where both are free."""
+
+    geometry: Array
+    amplitudes: Array
+    phases_rad: Array
+
+
+@runtime_checkable
+class Separable(Protocol):
+    def blocks(self) -> Blocks:
+        """Which variables are geometry and which are weights. A factor common to the weights must not matter."""
+
+
+@runtime_checkable
+class Reframable(Protocol):
+    def with_objectives(self, names: Sequence[str]) -> Problem:
+        """The problem of trading these goals or metrics against each other."""
+
+
+@runtime_checkable
+class Drawable(Protocol):
+    def figures(self, x: Array) -> list[Figure]:
+        """The figures of a design, the most telling first."""
+
+
+@runtime_checkable
+class Exportable(Protocol):
+    def exports(self, x: Array) -> dict[str, str]:
+        """Text files for other tools, by file name."""
 
 
 @runtime_checkable

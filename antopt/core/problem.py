@@ -86,12 +86,16 @@ class Reference:
     """Figures to compare with: a paper's claim and printed design, and the best value known.
 
     `check` names a metric that gives the objective under a more exact model; it is shown beside results.
+    For several objectives, `corner` is the worst point from which hypervolume is taken, and `front` is the
+    true front (points, m) where that is known; both are in the objectives' natural signs.
     """
 
     paper: float | None = None
     design: dict[str, Any] | None = None
     known: float | None = None
     check: str | None = None
+    corner: Sequence[float] | None = None
+    front: Array | None = None
 
 
 class Problem(ABC):

@@ -13,21 +13,23 @@ from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 import pluggy
 
 from antopt.core import hooks
+from antopt.core.capabilities import Reframable
 from antopt.core.errors import AntoptWarning, InputError, describe, unknown
 from antopt.core.paper import Paper
 from antopt.core.problem import Problem
 from antopt.core.solver import Solver
 from antopt.core.space import Space
-from antopt.core.specs import parse_spec, resolve, with_defaults
+from antopt.core.specs import parse_spec, resolve, settings_of, with_defaults
 from antopt.core.suite import Suite
 
 KINDS = ("problem", "solver", "suite", "paper")
 DECLARED = {"suite": Suite, "paper": Paper}  # the other kinds are factories
+OBJECTIVES = "objectives"
 BUILT_IN = "antopt"
 
 
@@ -125,12 +127,18 @@ class Registry:
 
     def settings(self, kind: str, spec: str) -> dict[str, Any]:
         """Every parameter or option of a spec, defaults included."""
-        entry = self.entry(kind, spec)
-        return with_defaults(entry.value, resolve(entry.name, entry.value, parse_spec(spec)[1]))
+        entry, values, reframing = self._resolve(kind, spec)
+        return with_defaults(entry.value, values) | reframing
+
+    def _resolve(self, kind: str, spec: str) -> tuple[Entry, dict[str, Any], dict[str, str]]:
+        """The entry and its typed settings; apart from them, `objectives=a+b`, which any problem takes."""
+        entry, given = self.entry(kind, spec), parse_spec(spec)[1]
+        reframed = kind == "problem" and OBJECTIVES in given and OBJECTIVES not in settings_of(entry.value)
+        reframing = {OBJECTIVES: given.pop(OBJECTIVES)} if reframed else {}
+        return entry, resolve(entry.name, entry.value, given), reframing
 
     def _build(self, kind: str, spec: str) -> Any:
-        entry = self.entry(kind, spec)
-        values = resolve(entry.name, entry.value, parse_spec(spec)[1])
+        entry, values, _ = self._resolve(kind, spec)
         try:
             return entry.value(**values)
         except (Exception, SystemExit) as error:
@@ -141,7 +149,12 @@ class Registry:
         problem = copy.copy(self._build("problem", spec))
         if not isinstance(problem, Problem) or not isinstance(getattr(problem, "space", None), Space):
             raise InputError(f"{spec} must build an antopt.Problem with a `space`, not {problem!r}.")
-        plugin = self.entry("problem", spec).plugin
+        entry, _, reframing = self._resolve("problem", spec)
+        if reframing:
+            if not problem.offers(Reframable):
+                raise InputError(f"{entry.name} has no measures to choose objectives from.")
+            problem = cast(Reframable, problem).with_objectives(reframing[OBJECTIVES].split("+"))
+        plugin = entry.plugin
         inputs = {**problem.inputs, **({plugin.source: plugin.version} if plugin.file else {})}
         # Through the instance dictionary, since the problem may be a frozen dataclass.
         vars(problem).update(spec=spec.strip(), parameters=self.settings("problem", spec), inputs=inputs)

@@ -13,7 +13,10 @@ Kind: TypeAlias = Literal["real", "integer", "binary"]
 
 
 class Space:
-    """Finite bounds on n variables, with their names, their kinds and an optional start."""
+    """Finite bounds on n variables, with their names, their kinds and an optional start.
+
+    `scales` are steps that matter about equally, for gradient methods; by default, the ranges.
+    """
 
     def __init__(
         self,
@@ -23,6 +26,7 @@ class Space:
         names: Sequence[str] | None = None,
         kinds: Kind | Sequence[Kind] = "real",
         start: ArrayLike | None = None,
+        scales: ArrayLike | None = None,
     ) -> None:
         self.lower, self.upper = _frozen(lower), _frozen(upper)
         self.size = len(self.lower)
@@ -32,6 +36,7 @@ class Space:
         self.discrete: Array = np.array([kind != "real" for kind in self.kinds])
         self.continuous = not self.discrete.any()
         self._validate()
+        self.scales = _frozen(np.maximum(self.upper - self.lower, 1e-12) if scales is None else scales)
 
     def _validate(self) -> None:
         if self.lower.ndim != 1 or not self.size or self.upper.shape != self.lower.shape:
@@ -46,6 +51,15 @@ class Space:
             raise InputError("The bounds of integer and binary variables must be whole numbers.")
         if self.start is not None and (self.start.shape != self.lower.shape or self.faults(self.start)):
             raise InputError("The start of a Space must be one point inside its bounds.")
+
+    def within(
+        self, start: ArrayLike, lower: ArrayLike | None = None, upper: ArrayLike | None = None
+    ) -> "Space":
+        """The same variables from another start, and perhaps in a smaller box."""
+        low = self.lower if lower is None else self.repair(np.asarray(lower))
+        high = self.upper if upper is None else self.repair(np.asarray(upper))
+        inside = self.repair(np.clip(start, low, high))
+        return Space(low, high, names=self.names, kinds=self.kinds, start=inside, scales=self.scales)
 
     def sample(self, rng: np.random.Generator, count: int) -> Array:
         """Uniform points, (count, n)."""

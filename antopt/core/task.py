@@ -3,21 +3,34 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.core.capabilities import Differentiable, Gradient, Measurable, Minimax, Terms, collapse
+from antopt.core.capabilities import (
+    Blocks,
+    Differentiable,
+    Gradient,
+    Measurable,
+    Minimax,
+    Separable,
+    Smoothable,
+    Terms,
+    collapse,
+)
 from antopt.core.errors import SolverError
+from antopt.core.fronts import Archive, hypervolume
 from antopt.core.problem import Evaluation, Problem
 from antopt.core.solver import Solver
-from antopt.core.space import Array
+from antopt.core.space import Array, Space
+from antopt.core.view import View
 
 DERIVATIVE_COST = 3
 TRACE_STEPS_PER_DECADE = 50
+FRONT_TRACE_GROWTH = 1.15
 ROUNDING = 1e-6  # in tolerances: a design exactly on its limit must not fail by the last bit
 
 
@@ -71,6 +84,25 @@ class Task:
         self._seconds = math.inf if seconds is None else seconds
         self._wall_start, self._cpu_start = time.monotonic(), time.process_time()
         self._finished = False
+        self._archive: Archive | None = None
+        self._archiving = len(self.objectives) > 1
+        if self._archiving:
+            corner, signs = problem.reference.corner, [objective.sign for objective in self.objectives]
+            self._archive = Archive(
+                self.space.size, len(signs), None if corner is None else np.multiply(corner, signs)
+            )
+
+    @property
+    def front(self) -> tuple[Array, Array]:
+        """With several objectives: the feasible non-dominated designs so far, and their minimised objectives."""
+        if self._archive is None:
+            raise SolverError("A problem with one objective has no front.")
+        return self._archive.members()
+
+    @property
+    def corner(self) -> Array | None:
+        """With several objectives: the minimised values beyond which designs earn no hypervolume, if known."""
+        return self._archive.corner if self._archive else None
 
     @property
     def remaining(self) -> float:
@@ -122,6 +154,49 @@ class Task:
         groups: list[Terms] = problem.terms(point)
         self._observe_one(point, collapse(groups, len(self.objectives) + len(self.constraints)).values)
         return groups
+
+    def smoothed(self, x: ArrayLike, sharpness: float) -> Gradient:
+        """Smoothed outputs and their derivatives, at three evaluations. Only `evaluate` makes x count as found."""
+        point, problem = self._pay(Smoothable, x, "derivatives", DERIVATIVE_COST)
+        result: Gradient = problem.smoothed(point, sharpness)
+        return result
+
+    def blocks(self) -> Blocks:
+        """Which variables are geometry and which are weights. Needs `Separable`; free."""
+        return cast(Separable, self._problem).blocks()
+
+    def subtask(
+        self,
+        solver: Solver | Callable[["Task"], object],
+        *,
+        space: Space | None = None,
+        weights: ArrayLike | None = None,
+        limits: Mapping[int, float] | None = None,
+        budget: int | None = None,
+        keep: bool = True,
+    ) -> Point | None:
+        """Run another solver, on this task's budget, and return the best that it found by its own objective.
+
+        It searches `space` (see `Space.within`) for the least weighted sum of the minimised objectives, by
+        default the first, with objective i at most limits[i]. Only its best design joins this task's front,
+        and without `keep` not even that.
+        """
+        count = len(self.objectives)
+        mix = np.eye(count)[0] if weights is None else np.asarray(weights, dtype=float)
+        child = Task(
+            View(self, space or self.space, mix, limits or {}),
+            budget=budget,
+            seed=self.rng,
+            solvers=self._solvers,
+        )
+        archiving, self._archiving = self._archiving, False
+        try:
+            child.run(solver)
+        finally:
+            self._archiving = archiving
+        if keep and archiving and child.best:
+            self.evaluate(child.best.x)
+        return child.best
 
     def measure(self, x: ArrayLike, probes: Array) -> Array:
         """Build the design x and measure it, at one evaluation. Needs `Measurable`."""
@@ -203,9 +278,22 @@ class Task:
         if self.best is None or rank < self.best.rank:
             objectives = np.append(rank[1], result.objectives[top, 1:])
             self._improve(Point(points[top].copy(), objectives, rank[0]))
+        if self._archive and self._archiving:
+            fit = (self.violation(result) == 0) & np.isfinite(result.objectives).all(axis=1)
+            self._archive.add(points[fit], result.objectives[fit])
+            if not self.trace or self.evaluations > FRONT_TRACE_GROWTH * self.trace[-1][0]:
+                self.trace_front()
+
+    def trace_front(self) -> None:
+        """Add the front's hypervolume, negated, to the trace; it is NaN without a corner."""
+        values = self.front[1]
+        volume = math.nan if self.corner is None else hypervolume(values, self.corner)
+        self.trace.append((self.evaluations, self.cpu_seconds, -volume, 0.0 if len(values) else math.inf))
 
     def _improve(self, best: Point) -> None:
         self.best = best
+        if self._archive:
+            return
         violation, value = best.rank
         if self.trace and _trace_step(self.trace[-1][0]) == _trace_step(self.evaluations):
             self.trace.pop()

@@ -109,7 +109,7 @@ def scaled_outputs(task: antopt.Task, unit: Array) -> tuple[Array, Array]:
 
 def penalty_weight(task: antopt.Task) -> float:
     """The cost of a violation of one tolerance: 1% of the objective's size, so that units do not matter."""
-    size = abs(task.trace[0][2]) if task.trace else 1.0
+    size = abs(task.best.rank[1]) if task.best else 1.0
     return 0.01 * max(1.0, size if np.isfinite(size) else 1.0)
 
 
@@ -130,3 +130,7 @@ def needs_real_variables(problem: antopt.Problem) -> str | None:
 
 def needs_binary_variables(problem: antopt.Problem) -> str | None:
     return None if set(problem.space.kinds) == {"binary"} else "needs binary variables"
+
+
+def needs_several_objectives(problem: antopt.Problem) -> str | None:
+    return None if len(problem.objectives) > 1 else "needs two or more objectives"

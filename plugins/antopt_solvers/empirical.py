@@ -129,9 +129,7 @@ def _near(plan: ArrayProblem, model: arrays.Model, centre: Measurement, radius: 
         lower[:moves] = np.maximum(lower[:moves], centre.x[:moves] - reach)
         upper[:moves] = np.minimum(upper[:moves], centre.x[:moves] + reach)
         goals += [arrays.at_most("trust_radius", arrays.Displacement(positions), radius)] * (radius > 0)
-    return plan.variant(
-        model=model, goals=goals, space=antopt.Space(lower, upper, names=space.names, start=centre.x)
-    )
+    return plan.variant(model=model, goals=goals, space=space.within(centre.x, lower, upper))
 
 
 @dataclass(frozen=True)

@@ -150,6 +150,26 @@ class DiscreteOnePlusOne(Nevergrad):
     optimizer = "DiscreteOnePlusOne"
 
 
+@dataclass(frozen=True)
+class MultiObjectiveDE(Nevergrad):
+    """nevergrad's differential evolution for fronts, whose parents come from its Pareto set."""
+
+    optimizer = "DE"
+    fronts: ClassVar[bool] = True
+
+    def skip(self, problem: antopt.Problem) -> str | None:
+        return _shared.needs_several_objectives(problem)
+
+    def losses(self, task: antopt.Task) -> Callable[[Array], Any]:
+        weight = _shared.penalty_weight(task)
+
+        def loss(unit: Array) -> Array:
+            objectives, excesses = _shared.scaled_outputs(task, unit)
+            return np.asarray(objectives[0] + weight * np.maximum(excesses, 0).sum())
+
+        return loss
+
+
 @antopt.hookimpl
 def antopt_solvers() -> dict[str, type]:
     return {
@@ -159,5 +179,6 @@ def antopt_solvers() -> dict[str, type]:
         "nevergrad-cma": CMA,
         "nevergrad-twopointsde": TwoPointsDE,
         "nevergrad-oneplusone": OnePlusOne,
+        "nevergrad-mode": MultiObjectiveDE,
         "nevergrad-discrete": DiscreteOnePlusOne,
     }

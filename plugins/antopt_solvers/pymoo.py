@@ -1,5 +1,6 @@
 """pymoo's algorithms. They work in the unit cube, and restart if they end before the budget."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal
@@ -12,6 +13,7 @@ from antopt import Array
 from antopt_solvers import _shared
 from antopt_solvers._shared import Population, Share
 
+MULTI = "pymoo.algorithms.moo"
 SINGLE = "pymoo.algorithms.soo.nonconvex"
 
 
@@ -134,6 +136,80 @@ class CMAES(Pymoo):
         return CMAES(x0=unit, sigma=self.sigma, normalize=False, restarts=9, parallelize=True, tolfun=1e-9)
 
 
+@dataclass(frozen=True)
+class _Front(Pymoo):
+    population: Population = 100
+    fronts: ClassVar[bool] = True
+
+    def skip(self, problem: antopt.Problem) -> str | None:
+        return _shared.needs_several_objectives(problem)
+
+    def directions(self, task: antopt.Task) -> Array:
+        """As many evenly spread directions in objective space as fit in the population."""
+        from pymoo.util.ref_dirs import get_reference_directions
+
+        count, parts = len(task.objectives), 1
+        while math.comb(parts + count, count - 1) <= self.population:
+            parts += 1
+        return np.asarray(get_reference_directions("das-dennis", count, n_partitions=parts))
+
+
+@dataclass(frozen=True)
+class NSGA2(_Front):
+    """NSGA-II, for fronts: non-dominated sorting with crowding distances."""
+
+    modules = (f"{MULTI}.nsga2",)
+
+    def algorithm(self, task: antopt.Task, unit: Array) -> Any:
+        from pymoo.algorithms.moo.nsga2 import NSGA2
+
+        return NSGA2(pop_size=self.population, sampling=population(task, unit, self.population))
+
+
+@dataclass(frozen=True)
+class NSGA3(_Front):
+    """NSGA-III, for fronts: non-dominated sorting with reference directions."""
+
+    modules = (f"{MULTI}.nsga3", "pymoo.util.ref_dirs")
+
+    def algorithm(self, task: antopt.Task, unit: Array) -> Any:
+        from pymoo.algorithms.moo.nsga3 import NSGA3
+
+        return NSGA3(self.directions(task), self.population, sampling=population(task, unit, self.population))
+
+
+@dataclass(frozen=True)
+class MOEAD(_Front):
+    """MOEA/D, for fronts: one scalar problem per direction. Constraints are a penalty."""
+
+    modules = (
+        f"{MULTI}.moead",
+        "pymoo.util.ref_dirs",
+        "pymoo.decomposition.pbi",
+        "pymoo.decomposition.tchebicheff",
+    )
+    takes_constraints = False  # pymoo's MOEA/D refuses them
+
+    def algorithm(self, task: antopt.Task, unit: Array) -> Any:
+        from pymoo.algorithms.moo.moead import MOEAD
+
+        directions = self.directions(task)
+        members = population(task, unit, len(directions))
+        return MOEAD(directions, n_neighbors=min(20, len(directions)), sampling=members)
+
+
+@dataclass(frozen=True)
+class SMSEMOA(_Front):
+    """SMS-EMOA, for fronts: survival by contribution to the hypervolume."""
+
+    modules = (f"{MULTI}.sms",)
+
+    def algorithm(self, task: antopt.Task, unit: Array) -> Any:
+        from pymoo.algorithms.moo.sms import SMSEMOA
+
+        return SMSEMOA(pop_size=self.population, sampling=population(task, unit, self.population))
+
+
 @antopt.hookimpl
 def antopt_solvers() -> dict[str, type]:
     return {
@@ -142,4 +218,8 @@ def antopt_solvers() -> dict[str, type]:
         "pymoo-de": DE,
         "pymoo-pso": PSO,
         "pymoo-cmaes": CMAES,
+        "pymoo-nsga2": NSGA2,
+        "pymoo-nsga3": NSGA3,
+        "pymoo-moead": MOEAD,
+        "pymoo-smsemoa": SMSEMOA,
     }

@@ -134,10 +134,15 @@ def scanned16(model: ModelName = "emf", criterion: Criterion = "peak") -> arrays
     )
 
 
-def yagi6(model: ModelName = "emf", criterion: Criterion = "peak") -> arrays.ArrayProblem:
-    """The gaps of a six-element Yagi, for the lowest sidelobes at 11.2 dBi or more (Blank, Example 4)."""
+def yagi6(
+    model: ModelName = "emf", criterion: Criterion = "peak", form: Literal["spec", "pareto"] = "spec"
+) -> arrays.ArrayProblem:
+    """The gaps of a six-element Yagi, for the lowest sidelobes at 11.2 dBi or more (Blank, Example 4).
+
+    form=pareto trades the sidelobes against the gain and the VSWR on 50 ohms.
+    """
     reference = _reference(model, YAGI_OPTIMUM, paper=-8.9, known=-14.81)
-    return _dipole_problem(
+    problem = _dipole_problem(
         YAGI,
         model,
         criterion,
@@ -148,6 +153,10 @@ def yagi6(model: ModelName = "emf", criterion: Criterion = "peak") -> arrays.Arr
         amplitudes=arrays.FixedAmplitudes(YAGI.driven),
         reference=replace(reference, known=-14.02) if model == "nec" else reference,
     )
+    if form == "pareto":
+        problem = problem.with_objectives([problem.objectives[0].name, "gain_dbi", "vswr"])
+        problem.reference = replace(problem.reference, corner=(-3, 8, 5))
+    return problem
 
 
 def _inner_problem(example: int, radius: float, frozen: bool) -> antopt.Problem:

@@ -1,15 +1,15 @@
 """The benchmarks that the array literature keeps returning to. See docs/problems.md."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field
 
 import antopt
 from antopt import arrays
 from antopt.arrays import BROADSIDE
 from antopt_problems.cec2011 import CircularArray
+from antopt_problems.chebyshev import ChebyshevFront, chebyshev_level_db
 
 METRICS = {"directivity_dbi": arrays.Directivity(), "beamwidth_deg": arrays.Beamwidth(BROADSIDE)}
 KNOWN_SPARSE = {(17, 9.744): -19.896, (37, 21.996): -21.087}
@@ -20,17 +20,16 @@ def _lowest_sidelobes(edge_deg: float, past_null: bool = False) -> list[arrays.G
     return [arrays.minimize("peak_sidelobe_db", arrays.PeakLevel(*sidelobes))]
 
 
-def chebyshev_level_db(n: int, edge_deg: float) -> float:
-    """The lowest level that n elements half a wavelength apart can hold from the edge outwards."""
-    growth = (n - 1) * np.arccosh(1 / np.cos(np.pi * np.sin(np.radians(edge_deg)) / 2))
-    return float(-20 / np.log(10) * (np.logaddexp(growth, -growth) - np.log(2)))
-
-
 def chebyshev(
-    n: Annotated[int, Field(ge=3, le=2000)] = 24, edge_deg: Annotated[float, Field(gt=0, lt=90)] = 7
+    n: Annotated[int, Field(ge=3, le=2000)] = 24,
+    edge_deg: Annotated[float, Field(gt=0, lt=90)] = 7,
+    form: Literal["minimax", "pareto"] = "minimax",
 ) -> antopt.Problem:
-    """The amplitudes of a half-wave line for the lowest sidelobes; the optimum has a closed form."""
-    return arrays.ArrayProblem(
+    """The amplitudes of a half-wave line for the lowest sidelobes; the optimum has a closed form.
+
+    form=pareto makes the edge a variable and the first objective, so the true front is known.
+    """
+    problem = arrays.ArrayProblem(
         layout=arrays.FixedLayout(arrays.line(n, 0.5)),
         amplitudes=arrays.Taper(n, symmetric=True),
         look=BROADSIDE.direction(0),
@@ -38,6 +37,7 @@ def chebyshev(
         metrics=METRICS,
         reference=antopt.Reference(known=chebyshev_level_db(n, edge_deg)),
     )
+    return ChebyshevFront(problem) if form == "pareto" else problem
 
 
 def sparse(

@@ -13,4 +13,27 @@ def antopt_suites() -> dict[str, antopt.Suite]:
             budget=3000,
             summary="Four problems and solvers from every library, in about a minute.",
         ),
+        "pareto": antopt.Suite(
+            problems=[
+                f"{name}:form=pareto"
+                for name in (
+                    "classic-chebyshev",
+                    "tokan-nulls10",
+                    "tokan-broadnull24",
+                    "koziel-endfire",
+                    "blank-yagi6",
+                )
+            ],
+            solvers=[
+                "epsilon",
+                "pymoo-nsga2",
+                "pymoo-nsga3",
+                "pymoo-moead",
+                "pymoo-smsemoa",
+                "nevergrad-mode",
+                "random",
+            ],
+            budget=5000,
+            summary="Front solvers on five trade-offs, by hypervolume.",
+        ),
     }

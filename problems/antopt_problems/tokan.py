@@ -1,6 +1,7 @@
 """Tokan and Gunes, amplitude-only synthesis by pattern search (2010). See docs/papers/tokan.md."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 import antopt
 from antopt import arrays
 
-Form = Literal["fitness", "spec"]
+Form = Literal["fitness", "spec", "pareto"]
 
 CUT = arrays.Plane(zero=(0, 1, 0), ninety=(1, 0, 0))  # from broadside, in the plane where dipoles are flat
 NULLS_DEG = (40, 50, 70)
@@ -39,26 +40,39 @@ def _symmetric_line(
         for name, each in metrics.items()
         if each is not DIRECTIVITY
     }
-    return arrays.ArrayProblem(
+    problem = arrays.ArrayProblem(
         layout=arrays.SharedSlack(count, 2 * reach, min_gap=0.5, symmetric=True, may_shrink=True),
         amplitudes=arrays.Taper(count, max_ratio, symmetric=True),
         look=CUT.direction(0),
         metrics=metrics | coupled,
         **parts,
     )
+    if len(problem.objectives) > 1:
+        start_dbi = problem.score(problem.start).metrics["directivity_dbi"]
+        problem.reference = replace(problem.reference, corner=(-10, start_dbi - 3, -20))
+    return problem
+
+
+def _apart(sidelobes: arrays.Measure, null_name: str, *nulls: arrays.Region) -> list[arrays.Goal]:
+    return [
+        arrays.minimize("peak_sidelobe_db", sidelobes),
+        arrays.maximize("directivity_dbi", DIRECTIVITY),
+        arrays.minimize(null_name, arrays.PeakLevel(*nulls, floor_db=NULL_DB)),
+    ]
 
 
 def nulls10(form: Form = "fitness") -> antopt.Problem:
     """Ten elements with low sidelobes, high directivity and three nulls (Tokan, Example 1).
 
     form=fitness is the paper's weighted sum; form=spec is the lowest sidelobe that keeps its directivity
-    and nulls of -80 dB.
+    and nulls of -80 dB; form=pareto keeps the three goals apart.
     """
     sidelobes = arrays.PeakLevel(*CUT.both_sides(14))
     nulls = {f"null_{angle}_db": arrays.PeakLevel(CUT.at(angle, -angle)) for angle in NULLS_DEG}
     floored = [(1, arrays.PeakLevel(CUT.at(angle), floor_db=NULL_DB)) for angle in NULLS_DEG]
     goals = {
         "fitness": [arrays.minimize("fitness_db", arrays.Sum((1, sidelobes), (-2, DIRECTIVITY), *floored))],
+        "pareto": _apart(sidelobes, "worst_null_db", CUT.at(*NULLS_DEG)),
         "spec": [
             arrays.minimize("peak_sidelobe_db", sidelobes),
             arrays.at_least("directivity_dbi", DIRECTIVITY, 10 * np.log10(11.14)),
@@ -68,6 +82,7 @@ def nulls10(form: Form = "fitness") -> antopt.Problem:
     references = {
         "fitness": antopt.Reference(design=TABLE_1_GPS, known=-290.03),
         "spec": antopt.Reference(paper=-25, design=TABLE_1_GPS, known=-26.95),
+        "pareto": antopt.Reference(design=TABLE_1_GPS),
     }
     metrics: dict[str, arrays.Measure] = {
         "peak_sidelobe_db": sidelobes,
@@ -82,13 +97,14 @@ def broadnull24(form: Form = "fitness") -> antopt.Problem:
     """24 elements with low sidelobes, high directivity and a null from 24 to 90 degrees (Tokan, Example 2).
 
     form=fitness is the paper's weighted sum; form=spec is the lowest sidelobe that keeps its directivity
-    and a broad null of -58.7 dB.
+    and a broad null of -58.7 dB; form=pareto keeps the three goals apart.
     """
     sidelobes = arrays.PeakLevel(*CUT.both_sides(6))
     null = arrays.PeakLevel(*CUT.both_sides(24))
     mean = arrays.MeanLevel(*CUT.both_sides(24), of_power=False)
     goals = {
         "fitness": [arrays.minimize("fitness_db", arrays.Sum((1, sidelobes), (-2, DIRECTIVITY), (1, mean)))],
+        "pareto": _apart(sidelobes, "broad_null_db", *null.regions),
         "spec": [
             arrays.minimize("peak_sidelobe_db", sidelobes),
             arrays.at_least("directivity_dbi", DIRECTIVITY, 10 * np.log10(23.08)),
@@ -98,6 +114,7 @@ def broadnull24(form: Form = "fitness") -> antopt.Problem:
     references = {
         "fitness": antopt.Reference(design=TABLE_2_GPS, known=-127.45),
         "spec": antopt.Reference(paper=-26.1, design=TABLE_2_GPS, known=-26.90),
+        "pareto": antopt.Reference(design=TABLE_2_GPS),
     }
     metrics: dict[str, arrays.Measure] = {
         "peak_sidelobe_db": sidelobes,

@@ -1,9 +1,14 @@
 """The numbers that each paper prints, for `antopt reproduce`."""
 
 import antopt
-from antopt_problems.claims import blank, koziel, tokan
+from antopt_problems.claims import bicriterion, blank, koziel, tokan
 
 
 @antopt.hookimpl
 def antopt_papers() -> dict[str, antopt.Paper]:
-    return {"blank": blank.PAPER, "koziel": koziel.PAPER, "tokan": tokan.PAPER}
+    return {
+        "bicriterion": bicriterion.PAPER,
+        "blank": blank.PAPER,
+        "koziel": koziel.PAPER,
+        "tokan": tokan.PAPER,
+    }

@@ -1,0 +1,118 @@
+"""The figures of an array design: its pattern under its mask, its layout and its weights."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from antopt.arrays.beam import Beam
+from antopt.arrays.goals import Goal
+from antopt.arrays.grid import directions_of
+from antopt.arrays.levels import MaskExcess, PeakLevel
+from antopt.arrays.measures import Measure, Sum, decibels
+from antopt.arrays.regions import Arc, Directions, Plane, Region
+from antopt.arrays.shapes import ShapeError
+from antopt.arrays.zones import Zone
+from antopt.core.figures import Figure, Image, Series
+from antopt.core.space import Array
+
+LEVEL = "level (dB)"
+
+
+def _masks(beam: Beam, measure: Measure, limit: float | None) -> Iterator[tuple[Region, float]]:
+    """Each region with the level asked of it; for a level that is minimised, the level reached."""
+    if isinstance(measure, Sum):
+        for _, part in measure.parts:
+            yield from _masks(beam, part, None)
+    elif isinstance(measure, MaskExcess):
+        if limit is None:
+            limit = float(measure.values(beam)[0]) if isinstance(measure, PeakLevel) else 0
+        yield from ((region, level + limit) for region, level in measure.mask)
+
+
+def _levels_db(beam: Beam, directions: Array) -> Array:
+    return decibels(beam.intensity(directions)[0] / beam.look_intensity)
+
+
+def _floor_db(masks: Sequence[tuple[Region, float]]) -> float:
+    return float(max(10 * np.floor(min([-20, *(level for _, level in masks)]) / 10 - 1.5), -130))
+
+
+def _cut(beam: Beam, plane: Plane, span_deg: tuple[float, float], goals: Sequence[Goal]) -> Figure:
+    masks = [mask for goal in goals for mask in _masks(beam, goal.measure, goal.limit)]
+    angles = np.linspace(
+        *span_deg, int(np.clip(beam.setup.extent * (span_deg[1] - span_deg[0]) / 4, 721, 4001))
+    )
+    limits = []
+    for region, level in masks:
+        if isinstance(region, Arc) and region.plane == plane:
+            ends = np.array([region.start_deg, region.stop_deg])
+            if region.past_null:
+                ends[0] = region.maxima(beam, region.intensity(beam), False)[0][0]
+            limits.append(Series(ends, np.full(2, level), "limit"))
+        elif isinstance(region, Directions) and len(region.vectors) <= 20:
+            nulls = [plane.angle_deg(vector) for vector in region.vectors]
+            angles = np.sort(np.append(angles, nulls))
+            limits += [
+                Series(np.array([null - 1.5, null + 1.5]), np.full(2, level), "limit") for null in nulls
+            ]
+    for shape in (goal.measure for goal in goals if isinstance(goal.measure, ShapeError)):
+        along = np.linspace(shape.arc.start_deg, shape.arc.stop_deg, 100)
+        limits.append(Series(along, shape.desired(along), "limit"))
+    levels = _levels_db(beam, plane.direction(angles))
+    series = [Series(angles, levels), *limits]
+    return Figure(
+        "pattern", "angle (deg)", LEVEL, series, y_limits=(_floor_db(masks), min(levels.max(), 40) + 3)
+    )
+
+
+def _uv_map(beam: Beam, goals: Sequence[Goal]) -> Figure:
+    masks = [mask for goal in goals for mask in _masks(beam, goal.measure, goal.limit)]
+    axis = np.linspace(-1, 1, int(np.clip(8 * beam.setup.extent, 121, 281)))
+    u, v = np.meshgrid(axis, axis)
+    visible, levels = np.hypot(u, v) <= 1, np.full(u.shape, np.nan)
+    levels[visible] = _levels_db(beam, directions_of(u[visible], v[visible]))
+    rims = [rim for region, _ in masks if isinstance(region, Zone) for rim in region.rims]
+    curves = [rim.plane.direction(np.linspace(rim.start_deg, rim.stop_deg, 90)) for rim in rims]
+    series = [Series(curve[:, 0], curve[:, 1], "limit") for curve in curves if curve[:, 2].min() > -1e-9]
+    image = Image(axis, axis, levels, LEVEL, (_floor_db(masks), 0))
+    return Figure("pattern", "u", "v", series, image, equal_axes=True)
+
+
+def span_deg(arcs: Sequence[Arc], look: Array) -> tuple[float, float]:
+    """The angles worth drawing: the half or whole plane that holds the arcs and the beam."""
+    ends = [arcs[0].plane.angle_deg(look), *(end for arc in arcs for end in (arc.start_deg, arc.stop_deg))]
+    for low, high in ((-90, 90), (0, 180), (-180, 180)):
+        if low - 1e-9 <= min(ends) and max(ends) <= high + 1e-9:
+            return low, high
+    return min(ends), max(ends)
+
+
+def draw(beam: Beam, goals: Sequence[Goal], arcs: Sequence[Arc]) -> list[Figure]:
+    """The figures of one design. `arcs` are those of its goals that lie in its cut."""
+    positions, weights = beam.positions[0], beam.weights[0]
+    pattern = (
+        _cut(beam, arcs[0].plane, span_deg(arcs, beam.setup.look), goals) if arcs else _uv_map(beam, goals)
+    )
+    lined = beam.setup.on_axis
+    along, name = (
+        (positions[:, 0], "x (wavelengths)") if lined else (np.arange(len(weights)) + 1.0, "element")
+    )
+    sizes = np.abs(weights) / (np.abs(weights).max() or 1)
+    steered = weights * np.exp(2j * np.pi * positions @ beam.setup.look)
+    phases = np.where(sizes > 0, np.angle(steered * steered.sum().conj(), deg=True), np.nan)
+    layout = Series(positions[:, 0], positions[:, 1], "points")
+    figures = [
+        pattern,
+        Figure("layout", "x (wavelengths)", "y (wavelengths)", [layout], equal_axes=True),
+        Figure("amplitudes", name, "amplitude", [Series(along, sizes, "points")], y_limits=(-0.05, 1.08)),
+        Figure(
+            "phases",
+            name,
+            "phase less steering (deg)",
+            [Series(along, phases, "points")],
+            y_limits=(-190, 190),
+        ),
+    ]
+    return [
+        f for f in figures if not ((f.name == "layout" and lined) or (f.name == "phases" and beam.setup.real))
+    ]

@@ -1,0 +1,90 @@
+"""`antopt pareto`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from antopt.cli import options
+from antopt.cli.solve import run_once
+from antopt.core.errors import InputError
+
+if TYPE_CHECKING:
+    from antopt.bench.record import Member, Record
+
+SHOWN = 20
+
+
+@click.command("pareto")
+@click.argument("problem")
+@click.option("-o", "--objective", "objectives", multiple=True, help="Trade this measure; give two or three.")
+@click.option(
+    "--limit", "limits", multiple=True, metavar="'NAME>=VALUE'", help="Pick a design within this limit."
+)
+@click.option("--best", metavar="NAME", help="Pick by this objective.  [default: the first without a limit]")
+@options.run_options
+@click.pass_obj
+def command(
+    context: options.Context,
+    /,
+    problem: str,
+    objectives: tuple[str, ...],
+    limits: tuple[str, ...],
+    best: str | None,
+    solver: str,
+    as_json: bool,
+    out: Path | None,
+    **settings: Any,
+) -> None:
+    """Trace the trade-off between PROBLEM's objectives, and pick a design from it.
+
+    Without -o, a problem with one objective is taken in its form=pareto. PROBLEM may also be the folder of
+    an earlier front, to pick from it again.
+    """
+    from antopt import api, outputs
+    from antopt.bench import fronts
+    from antopt.bench.record import Record
+
+    if (stored := Path(problem) / outputs.RESULT).is_file():
+        record = Record.load(stored)
+        if record.front is None:
+            raise InputError(f"{stored} holds a single design, and no front.")
+        built = context.registry.problem(record.problem) if out else None
+    else:
+        built = api.front_problem(problem, objectives, plugins=context.plugins)
+        sample = built.score(built.space.lower if built.space.start is None else built.space.start)
+        for limit in limits:  # before the run, so that a slip costs no time
+            fronts.parse_limit(limit, [*{**sample.objectives, **sample.metrics}])
+        record = run_once(context, built, solver, as_json, out=out, **settings)
+    picked = fronts.pick(record, *limits, best=best) if limits or best else None
+    if out and built and picked:
+        outputs.check_folder(out, record)
+        outputs.write_result(out, record, built, picked)
+    if as_json:
+        context.print_json(record.data() | {"picked": picked and picked.model_dump(mode="json")})
+    else:
+        context.print(*_described(record, picked, bool(limits or best)))
+        context.print(f"Saved in {out}." if out else "To save the front and its picture, add --out DIR.")
+    if not record.front or ((limits or best) and not picked):
+        options.fail()
+
+
+def _described(record: "Record", picked: "Member | None", picking: bool) -> Iterator[Any]:
+    from antopt.cli import display
+
+    front = record.front or []
+    yield f"{record.problem} by {record.solver}, seed {record.seed}: {display.cost(record)}\n"
+    if not front:
+        yield from display.verdict(record)
+        return
+    marks = {record.knee or 0: "knee"} | ({front.index(picked): "picked"} if picked else {})
+    table = display.table("design", *record.objectives, "", left=0)
+    for index in sorted({*marks, *(round(i * (len(front) - 1) / (SHOWN - 1)) for i in range(SHOWN))}):
+        cells = map(display.number, front[index].objectives.values())
+        table.add_row(str(index + 1), *cells, marks.get(index, ""), style="bold" if index in marks else "")
+    yield table
+    yield f"\n{len(table.rows)} of {len(front)} designs. {display.volume(record)}"
+    yield from record.notes
+    if picking and not picked:
+        yield "No design on the front is within those limits."

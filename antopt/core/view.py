@@ -1,0 +1,57 @@
+"""A task's problem as a subtask sees it: one objective, further limits, and a smaller box."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from antopt.core.capabilities import Differentiable, Gradient, Minimax, Smoothable, Terms, scaled
+from antopt.core.problem import Constraint, Evaluation, Objective, Problem
+from antopt.core.space import Array, Space
+
+if TYPE_CHECKING:
+    from antopt.core.task import Task
+
+
+class View(Problem):
+    """Minimises a weighted sum of the task's objectives. Every call goes through the task, and is counted."""
+
+    def __init__(self, task: "Task", space: Space, weights: Array, limits: Mapping[int, float]) -> None:
+        self._task, self.space = task, space
+        count, own = len(task.objectives), len(task.constraints)
+        self.objectives = [Objective()]
+        self.constraints = [*task.constraints]
+        for index, limit in limits.items():
+            objective = task.objectives[index]
+            tolerance = 0.01 if objective.unit.startswith("dB") else 1e-3 * max(abs(limit), 1e-3)
+            self.constraints.append(Constraint(f"{objective.name} limit", objective.unit, tolerance))
+        # This view's outputs are mix @ (the task's outputs) + offsets.
+        picks = np.eye(count + own)
+        self._mix = np.vstack([weights @ picks[:count], picks[count:], picks[list(limits)]])
+        self._offsets = np.concatenate([np.zeros(1 + own), [-limit for limit in limits.values()]])
+
+    def offers(self, capability: type) -> bool:
+        return capability in (Differentiable, Minimax, Smoothable) and self._task.offers(capability)
+
+    def evaluate(self, X: Array) -> Evaluation:
+        result = self._task.evaluate(X)
+        values = np.hstack([result.objectives, result.constraints]) @ self._mix.T + self._offsets
+        return Evaluation(values[:, :1], values[:, 1:])
+
+    def _mixed(self, whole: Gradient) -> Gradient:
+        return Gradient(self._mix @ whole.values + self._offsets, self._mix @ whole.jacobian)
+
+    def gradient(self, x: Array) -> Gradient:
+        return self._mixed(self._task.gradient(x))
+
+    def smoothed(self, x: Array, sharpness: float) -> Gradient:
+        return self._mixed(self._task.smoothed(x, sharpness))
+
+    def terms(self, x: Array) -> list[Terms]:
+        groups = self._task.terms(x)
+        result = []
+        for output, row in enumerate(self._mix):
+            parts = [part for g in groups if row[g.output] for part in scaled([g], row[g.output])]
+            result += [replace(part, output=output) for part in scaled(parts, 1, self._offsets[output])]
+        return result
