@@ -167,8 +167,7 @@ class Beam:
     @cached_property
     def grid_power(self) -> Array:
         """For one design, |array factor|^2 on the u-v grid."""
-        field = self._grid[1]
-        return np.asarray(field.real**2 + field.imag**2)
+        return np.asarray(compiled().squared_size(self._grid[1]))
 
     def grid_slope(self, weights: Array) -> Array:
         """The slope of sum(weights * grid_power), (1, n)."""

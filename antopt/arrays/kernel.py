@@ -216,3 +216,13 @@ def grid_maxima(values: Array, least: float) -> Array:
     for row, index in enumerate(found):
         cells[row, 0], cells[row, 1] = divmod(index, values.shape[1])
     return cells
+
+
+@_compiled("f8[:, ::1](c16[:, ::1])")
+def squared_size(field: Array) -> Array:
+    """|field|^2 in one pass."""
+    power = np.empty(field.shape)
+    for i in range(field.shape[0]):
+        for j in range(field.shape[1]):
+            power[i, j] = field[i, j].real ** 2 + field[i, j].imag ** 2
+    return power

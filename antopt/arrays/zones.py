@@ -18,7 +18,7 @@ from antopt.core.space import Array
 
 ZENITH = np.array([0.0, 0.0, 1.0])
 CONTENDER = 0.5  # a sampled peak below this share of the highest sample cannot be the highest peak
-CLOSE = 0.95  # nor, once it is placed by a parabola, one below this share
+CLOSE = 0.97  # nor, once it is placed by a parabola, one below this share
 SHARP = 30  # from this sharpness on, smoothing sums over true peaks and no longer over samples
 STENCIL = np.array([[0, 0], [-1, 0], [1, 0], [0, -1], [0, 1], [1, 1], [-1, -1]])
 
@@ -86,10 +86,11 @@ class Zone(Region):
 
     def _live_rims(self, beam: Beam) -> list[Arc]:
         """The rims, less a horizon on which the elements are silent."""
-        fades = getattr(beam.model, "fades", False)
-        return [
-            rim for rim in self.rims if not (fades and rim.plane.direction([0, 90, 180])[:, 2].max() < 1e-9)
-        ]
+        return self._rims_off_horizon if getattr(beam.model, "fades", False) else self.rims
+
+    @cached_property
+    def _rims_off_horizon(self) -> list[Arc]:
+        return [rim for rim in self.rims if rim.plane.direction([0, 90, 180, 270])[:, 2].max() > 1e-9]
 
     def _samples(self, beam: Beam) -> tuple[Array, Callable[[Array, Array], Array], Array, Array]:
         """A square grid's axis, its map to directions, the intensity on it, and which samples are inside."""
@@ -108,7 +109,7 @@ class Zone(Region):
         rims = [
             (r.plane, *r.maxima(beam, r.intensity(beam), beam.setup.exact)) for r in self._live_rims(beam)
         ]
-        highest = max([np.max(samples, where=inside, initial=0)] + [heights.max() for *_, heights in rims])
+        highest = max([samples[inside].max(initial=0)] + [heights.max() for *_, heights in rims])
 
         def at(places: Array) -> Array:
             return np.asarray(beam.intensity(chart(*places.reshape(-1, 2).T)).reshape(places.shape[:-1]))

@@ -38,7 +38,10 @@ def canvas(paths: Sequence[Path], title: str, size: tuple[float, float] = (7.5, 
         handles, labels = axes.get_legend_handles_labels()
         if legend := dict(zip(labels, handles, strict=True)):
             picture.legend(
-                legend.values(), legend.keys(), loc="outside lower center", ncols=min(len(legend), 4)
+                legend.values(),
+                legend.keys(),
+                loc="outside lower center",
+                ncols=min(len(legend), 5 if max(map(len, legend)) < 12 else 3),
             )
         for path in paths:
             picture.savefig(path, dpi=160)
@@ -76,7 +79,9 @@ def save_figure(figure: Figure, title: str, *paths: Path) -> None:
                 axes.plot(
                     series.x, series.y, color=colour, linewidth=0.9 if faint else 1.4, label=series.label
                 )
-        axes.set(xlabel=figure.x_label, ylabel=figure.y_label, ylim=figure.y_limits)
+        axes.set(xlabel=figure.x_label, ylabel=figure.y_label)
+        if figure.y_limits:
+            axes.set_ylim(figure.y_limits)
         if figure.equal_axes:
             axes.set_aspect("equal", adjustable="box" if image else "datalim")
         elif figure.series and figure.series[0].style == "line":
