@@ -15,6 +15,7 @@ SPECS = [
     *load_registry().entries["problem"],
     "blank-scatterer4:criterion=power",
     "blank-v2:example=3,radius=0.4",
+    "jacobsson-single:form=pareto",
     "bicriterion-hex37:form=pareto,vary=weights",
     *(
         f"{name}:form=pareto"

@@ -61,17 +61,23 @@ class _Outputs:
 class _Scipy(_shared.Wrapper, ABC):
     modules = ("scipy.optimize", "scipy.stats.qmc")
 
+    restarts: int | None = None
+
     def solve(self, task: antopt.Task) -> None:
         from scipy import optimize
 
-        _shared.restart(task, lambda unit: self.attempt(optimize, task, unit, [(0, 1)] * len(unit)))
+        attempts = None if self.restarts is None else self.restarts + 1
+        _shared.restart(task, lambda unit: self.attempt(optimize, task, unit, [(0, 1)] * len(unit)), attempts)
 
     @abstractmethod
     def attempt(self, optimize: Any, task: antopt.Task, unit: Array, bounds: list[tuple[int, int]]) -> None:
         """One call of the library from one point."""
 
 
+@dataclass(frozen=True)
 class _Local(_Scipy):
+    restarts: Annotated[int, Field(ge=0)] | None = None
+
     def skip(self, problem: antopt.Problem) -> str | None:
         return _shared.needs_real_variables(problem)
 
