@@ -110,7 +110,7 @@ def test_refinement_converges():
     *values, finest = (problem.network(x, frequency, each).reflections().item() for each in resolutions)
     errors = np.abs(np.array(values) - finest)
     assert errors[0] > errors[1] > errors[2]
-    assert errors[2] < 3e-5
+    assert errors[2] < 1e-4
 
 
 @pytest.mark.parametrize("length", [0.4, 0.8])

@@ -184,6 +184,28 @@ class Beam:
         pairs = zip(self.positions, self.currents, strict=True)
         return np.array([(i.conj() @ np.sinc(2 * cdist(r, r)) @ i).real for r, i in pairs])
 
+    def responses(self, directions: Array) -> Array:
+        """For designs that share their positions: the fields, (d, polarisations, batch)."""
+        steering = self.steering(directions)
+        return np.reshape(
+            steering.reshape(-1, steering.shape[2]) @ self.currents.T, (*steering.shape[:2], -1)
+        )
+
+    def gram(self, directions: Array, weights: Array) -> Array:
+        """For designs that share their positions: their fields' weighted inner products, (batch, batch)."""
+        total, most = np.zeros((len(self), len(self)), complex), MAX_PHASORS // max(self.weights.shape) + 1
+        for block in (slice(first, first + most) for first in range(0, len(directions), most)):
+            rows = (self.responses(directions[block]) * weights[block, None, None] ** 0.5).reshape(
+                -1, len(self)
+            )
+            total += rows.conj().T @ rows
+        return total
+
+    def power_gram(self) -> Array:
+        """The same over the sphere, so that its diagonal is `mean_power`."""
+        sinc = np.sinc(2 * cdist(self.positions[0], self.positions[0]))
+        return np.asarray(self.currents.conj() @ sinc @ self.currents.T)
+
     def mean_power_slope(self) -> Array:
         """The slope of `mean_power`, (1, n)."""
         distances = cdist(self.positions[0], self.positions[0])

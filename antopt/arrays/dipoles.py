@@ -96,6 +96,9 @@ class WireBeam(Beam):
         power = np.einsum("bm,bmn,bn->b", self.feeds.conj(), self.impedances.real, self.feeds)
         return np.asarray(power.real * np.pi / ETA_OHM)
 
+    def power_gram(self) -> Array:
+        return np.asarray(self.feeds.conj() @ self.impedances[0].real @ self.feeds.T * np.pi / ETA_OHM)
+
     def mean_power_slope(self) -> Array:
         parts = self.impedances[0].real, self.impedance_rates.real
         return self.pull_feeds(*quadratic_slopes(self.positions[0], self.feeds[0], *parts)) * np.pi / ETA_OHM

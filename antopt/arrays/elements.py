@@ -70,6 +70,9 @@ class ElementBeam(Beam):
         directions, weights = self._quadrature
         return np.array([one.intensity(directions)[0] @ weights for one in self.each()])
 
+    def power_gram(self) -> Array:
+        return self.gram(*self._quadrature)
+
     def mean_power_slope(self) -> Array:
         if self._on_grid:
             return self.grid_slope(_grid_quadrature(self.model, self.setup.extent, self.setup.grid_per_lobe))

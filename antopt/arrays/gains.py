@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from antopt.arrays.beam import TINY, Beam
-from antopt.arrays.measures import DB_PER_NEPER, SmoothMeasure, decibels
+from antopt.arrays.measures import DB_PER_NEPER, SmoothMeasure, decibels, root
 from antopt.arrays.regions import Plane
 from antopt.core.space import Array
 
@@ -13,7 +13,10 @@ class Directivity(SmoothMeasure):
     """The directivity in the look direction, which is the gain of a lossless array."""
 
     unit = "dBi"
-    higher_is_better = True
+    higher_is_better = convex = True
+
+    def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
+        return [root(basis.power_gram())] if first else []
 
     def values(self, beam: Beam) -> Array:
         return decibels(beam.look_intensity / np.maximum(beam.mean_power(), 1e-30))

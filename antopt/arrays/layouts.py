@@ -33,6 +33,25 @@ class Layout(Block):
     flat = True
     scale = 0.3
 
+    def relocate(self, x: Array, rng: np.random.Generator) -> Array:
+        """The variables with one element somewhere else."""
+        return np.asarray(
+            np.where(
+                np.arange(len(x)) == rng.integers(len(x) or 1), rng.uniform(self.lower, self.upper, len(x)), x
+            )
+        )  # type: ignore[arg-type]
+
+
+def _reinserted(gaps: Array, rng: np.random.Generator) -> Array:
+    """The gaps after an element leaves its place for the middle of another gap, more likely a wide one."""
+    if len(gaps) < 3:
+        return rng.permutation(gaps)
+    leaves = rng.integers(len(gaps) - 1)
+    merged = np.concatenate([gaps[:leaves], [gaps[leaves] + gaps[leaves + 1]], gaps[leaves + 2 :]])
+    odds = np.where(np.arange(len(merged)) == leaves, 0, merged**3)
+    enters = rng.choice(len(merged), p=odds / odds.sum())
+    return np.concatenate([merged[:enters], [merged[enters] / 2] * 2, merged[enters + 1 :]])
+
 
 class FixedLayout(Constant, Layout):
     """Elements that stay where they are."""
@@ -86,6 +105,9 @@ class FreeGaps(Layout):
     def encode(self, values: Array) -> Array:
         return np.diff(values[:, 0])
 
+    def relocate(self, x: Array, rng: np.random.Generator) -> Array:
+        return _reinserted(x, rng)
+
     def faults(self, values: Array) -> list[str]:
         return _line_faults(values, self.min_gap, self.max_gap)
 
@@ -135,7 +157,11 @@ class SharedSlack(Layout):
     def encode(self, values: Array) -> Array:
         spare = np.maximum(np.diff(values[:, 0]) - self.min_gap, 0)
         shares = np.append(self.sharing.mean(spare), [max(self.slack - spare.sum(), 0)] * self.may_shrink)
-        return np.asarray(shares / (shares.max() or 1))
+        return np.asarray(0.8 * shares / (shares.max() or 1))
+
+    def relocate(self, x: Array, rng: np.random.Generator) -> Array:
+        gaps = _reinserted(self.sharing.mean(np.diff(self.decode(x[None])[0, :, 0])), rng)
+        return self.encode(along_x(np.cumsum([0, *gaps[self.sharing.index]])))
 
     def faults(self, values: Array) -> list[str]:
         faults = _line_faults(values, self.min_gap)
@@ -203,6 +229,9 @@ class WithScatterers(Layout):
 
     def encode(self, values: Array) -> Array:
         return self.layout.encode(values[: self.layout.count])
+
+    def relocate(self, x: Array, rng: np.random.Generator) -> Array:
+        return self.layout.relocate(x, rng)
 
     def faults(self, values: Array) -> list[str]:
         own = values[: self.layout.count]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from antopt.arrays.beam import TINY, Beam
-from antopt.arrays.measures import DB_PER_NEPER, Measure, SmoothMeasure, decibels
+from antopt.arrays.measures import DB_PER_NEPER, Measure, SmoothMeasure, decibels, root
 from antopt.arrays.regions import Directions, Region, soft_maximum
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
@@ -11,6 +11,8 @@ from antopt.core.space import Array
 
 class MaskExcess(Measure):
     """The worst excess over a mask of (region, allowed level in dB) pairs, no lower than `floor_db`."""
+
+    convex = True
 
     def __init__(self, *mask: tuple[Region, float], floor_db: float | None = None) -> None:
         self.mask, self.floor_db = mask, floor_db
@@ -34,6 +36,20 @@ class MaskExcess(Measure):
             values = np.append(values, 10 ** (self.floor_db / 20))
             jacobian = np.vstack([jacobian, np.zeros_like(jacobian[0])])
         return [Terms(values, jacobian, decibels=True)]
+
+    def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
+        norms = []
+        for region, level_db in self._needed(beam):
+            directions = region.peaks(beam)
+            heights = beam.intensity(directions)[0]
+            high = np.argsort(-heights)[
+                : min(np.count_nonzero(heights >= heights.max() / 4), 2 * len(basis) + 10)
+            ]
+            directions = region.outline(beam, 3 * len(basis)) if first else directions[high]
+            norms.append(basis.responses(directions) * 10 ** (-level_db / 20))
+        if first and self.floor_db is not None:
+            norms.append(basis.look_field[None, None] * 10 ** (self.floor_db / 20))
+        return norms
 
     def soft(self, beam: Beam, sharpness: float, limit: float | None = None) -> tuple[float, Array]:
         regions, levels_db = zip(*self._needed(beam), strict=True)
@@ -72,7 +88,10 @@ class MeanLevel(SmoothMeasure):
 
     def __init__(self, *regions: Region, of_power: bool = True) -> None:
         self.regions = regions
-        self.exponent = 2 if of_power else 1
+        self.exponent, self.convex = 2 if of_power else 1, of_power
+
+    def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
+        return [root(basis.gram(*self._samples(beam)))] if first else []
 
     def _samples(self, beam: Beam) -> tuple[Array, Array]:
         # The magnitude has a kink at every null, so it takes many samples.

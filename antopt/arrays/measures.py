@@ -17,6 +17,13 @@ def decibels(power_ratio: Array) -> Array:
     return np.asarray(10 * np.log10(np.maximum(power_ratio, 1e-30)))
 
 
+def root(gram: Array) -> Array:
+    """For a Hermitian matrix G, real rows R (1, rank, d) such that |R z|^2 = z G z for real z."""
+    values, vectors = np.linalg.eigh(gram.real)
+    kept = values > 1e-14 * values[-1]
+    return np.asarray(vectors[:, kept] * values[kept] ** 0.5).T[None]
+
+
 class Measure(ABC):
     """One number about a design, with its derivative."""
 
@@ -24,6 +31,8 @@ class Measure(ABC):
     tolerance = 0.01
     higher_is_better = False
     differentiable = True
+    convex = False
+    """In its natural direction, and with the look field fixed, it is the largest of some norms of the weights."""
     regions: Sequence[Region] = ()
 
     @abstractmethod
@@ -33,6 +42,10 @@ class Measure(ABC):
     @abstractmethod
     def terms(self, beam: Beam) -> list[Terms]:
         """The measure of one design as a sum of maxima of smooth terms."""
+
+    def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
+        """If convex: complex matrices (t, rows, len(basis)) whose largest norm at `beam` gives the measure."""
+        raise NotImplementedError
 
     def negated_terms(self, beam: Beam) -> list[Terms]:
         """The terms of minus the measure. A measure that is a minimum has many."""

@@ -68,9 +68,12 @@ class NecBeam(CoupledBeam):
         return np.asarray((self._solutions[:, 1] @ self.weights[:, :, None])[:, :, 0])
 
     def mean_power(self) -> Array:
+        return np.diag(self.power_gram()).real
+
+    def power_gram(self) -> Array:
         currents = self.port_currents
-        accepted = ((self.weights - self.wires.loads_ohm * currents) * currents.conj()).real.sum(axis=1)
-        return np.asarray(accepted * np.pi / ETA_OHM)
+        accepted = currents.conj() @ (self.weights - self.wires.loads_ohm * currents).T
+        return np.asarray((accepted + accepted.conj().T) * np.pi / (2 * ETA_OHM))
 
 
 class Nec(IsolatedWires):

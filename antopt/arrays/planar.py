@@ -52,6 +52,14 @@ class FreePlanar(Layout):
     def encode(self, values: Array) -> Array:
         return values[:, :2].ravel()
 
+    def relocate(self, x: Array, rng: np.random.Generator) -> Array:
+        """To the roomiest of a few random places among the other elements."""
+        places = x.reshape(-1, 2).copy()
+        trials = places[rng.integers(self.count, size=(2, 30))].mean(axis=0) * rng.uniform(1, 1.4, (30, 1))
+        room = np.linalg.norm(trials[:, None] - places, axis=2).min(axis=1)
+        places[rng.integers(self.count)] = trials[room.argmax()]
+        return places.ravel()
+
     def faults(self, values: Array) -> list[str]:
         faults = ["the elements must lie in the xy plane"] * bool(np.abs(values[:, 2]).max() > TOLERANCE)
         if np.abs(values).max() > self.extent / 2 + TOLERANCE:

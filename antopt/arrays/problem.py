@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,13 +13,23 @@ from antopt.arrays import designs
 from antopt.arrays.beam import Beam, Model, Setup
 from antopt.arrays.blocks import Block
 from antopt.arrays.compiled import compiled
+from antopt.arrays.convex import WeightSpace
 from antopt.arrays.drawing import draw
 from antopt.arrays.goals import Goal, maximize, minimize
 from antopt.arrays.layouts import Layout
 from antopt.arrays.measures import Measure
 from antopt.arrays.regions import Arc, Plane
 from antopt.arrays.variables import Variables
-from antopt.core.capabilities import Blocks, Differentiable, Gradient, Minimax, Smoothable, Terms
+from antopt.core.capabilities import (
+    Blocks,
+    ConeForm,
+    Convex,
+    Differentiable,
+    Gradient,
+    Minimax,
+    Smoothable,
+    Terms,
+)
 from antopt.core.errors import InputError, unknown
 from antopt.core.figures import Figure
 from antopt.core.problem import Evaluation, Problem, Reference, Score
@@ -72,6 +82,7 @@ class ArrayProblem(Problem):
     ) -> Self:
         """The same variables under another model, other goals, or another box and start. It has no metrics."""
         other = copy.copy(self)
+        vars(other).pop("_weight_space", None)
         other.model, other.space = model or self.model, space or self.space
         other.metrics, other.reference = {}, Reference()
         other._set_goals(goals or self.goals)
@@ -92,6 +103,9 @@ class ArrayProblem(Problem):
         return self._arcs[0].plane if self._arcs else None
 
     def offers(self, capability: type) -> bool:
+        if capability is Convex:
+            natural = all(g.measure.convex and (g.sign < 0) == g.measure.higher_is_better for g in self.goals)
+            return natural and self.space.continuous and self._weight_space.exact
         if capability is Minimax and not all(r.steady for goal in self.goals for r in goal.measure.regions):
             return False
         if capability in (Differentiable, Minimax, Smoothable):
@@ -159,6 +173,20 @@ class ArrayProblem(Problem):
             return Gradient(np.full(len(self.goals), WORST), np.zeros((len(self.goals), len(x))))
         values, slopes = zip(*(goal.soft(beam, sharpness) for goal in self.goals), strict=True)
         return Gradient(np.array(values), np.vstack(slopes))
+
+    @cached_property
+    def _weight_space(self) -> WeightSpace:
+        return WeightSpace(self.variables, self.model, replace(self.setup, exact=True))
+
+    def cone_form(self, x: Array, first: bool) -> ConeForm:
+        # With the referee's samples, so that the bound is a bound on what the referee reports.
+        beam = self.model(*self.variables.decode(x[None]), replace(self.setup, exact=True))
+        return self._weight_space.form(self.goals, beam, first)
+
+    def relocate(self, x: Array, rng: np.random.Generator) -> Array:
+        part, moved = self.variables.slices[0], x.copy()
+        moved[part] = self.variables.layout.relocate(x[part], rng)
+        return moved
 
     def blocks(self) -> Blocks:
         return Blocks(*(np.arange(self.space.size)[part] for part in self.variables.slices))

@@ -47,6 +47,13 @@ class Region(ABC):
         """The highest intensity, (batch,)."""
         return np.array([one.intensity(self.peaks(one)).max() for one in beam.each()])
 
+    def outline(self, beam: Beam, most: int) -> Array:
+        """About `most` directions spread over the region: a first set for a cone program."""
+        directions = self.quadrature(beam, 2)[0]
+        # A stride of the golden ratio spreads them evenly, whatever their order.
+        chosen = np.argsort(np.arange(len(directions)) * 0.6180339887 % 1)[: max(most, 50)]
+        return directions[np.sort(chosen)]
+
     def soft_peak(self, beam: Beam, sharpness: float) -> tuple[float, Array]:
         """A smooth upper bound of one design's highest intensity, and its slope (1, n)."""
         directions = self.peaks(beam)

@@ -108,6 +108,7 @@ class Record(Scored):
     track: Literal["black-box", "structured"] = "black-box"
     cpu_seconds: float = 0.0
     notes: list[str] = []
+    bound: float | None = None
     front: list[Member] | None = None
     knee: int | None = None
     hypervolume: float | None = None

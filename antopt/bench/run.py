@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from antopt.bench.fronts import front_fields
 from antopt.bench.record import Record, Trace, problem_fields, score_fields
 from antopt.core.errors import InputError, SolverError, describe
-from antopt.core.problem import Problem
+from antopt.core.problem import Problem, Score
 from antopt.core.registry import Registry
 from antopt.core.solver import Solver, prepare, skip_reason
 from antopt.core.task import Task
@@ -103,7 +103,8 @@ def execute(
                 return updated(
                     planned, status="ok", **spent, **front_fields(problem, task.front[0], task.best.x)
                 )
-            return updated(planned, status="ok", **spent, **score_fields(problem.score(task.best.x)))
+            score = problem.score(task.best.x)
+            return updated(planned, status="ok", **spent, **score_fields(score), bound=_bound(task, score))
     except (Exception, SystemExit) as error:
         if isinstance(error, raising):
             raise
@@ -129,6 +130,20 @@ def _spent(task: Task) -> dict[str, Any]:
             violation=[row[3] for row in task.trace],
         ),
     }
+
+
+def _bound(task: Task, score: Score) -> float | None:
+    """The solver's bound in the objective's own sign, unless its own design disproves it."""
+    objective = task.objectives[0]
+    if not math.isfinite(task.bound):
+        return None
+    if score.feasible and max(score.constraints.values(), default=0) <= 0:
+        reached = objective.sign * score.objectives[objective.name]
+        if reached < task.bound - 1e-6 * max(abs(reached), 1):
+            raise SolverError(
+                f"The solver reported a bound of {objective.sign * task.bound:g}, which its design beats."
+            )
+    return objective.sign * task.bound
 
 
 def _source_hash(factory: Any) -> str | None:

@@ -71,6 +71,14 @@ def verdict(design: Scored) -> list[str]:
     return ["Feasible."] if design.feasible else ["Not feasible:", *(f"  - {rule}" for rule in design.broken)]
 
 
+def proof(record: Record) -> list[str]:
+    if record.bound is None or not record.feasible:
+        return []
+    gap = math.ceil(abs(record.value - record.bound) * 1000 + 1e-9) / 1000
+    unit = "dB" if record.goals[0].unit.startswith("dB") else record.goals[0].unit
+    return [f"Within {gap:g} {unit} of the best possible, {number(record.bound)}."]
+
+
 def references(design: Scored, rescored: Scored | None = None) -> str:
     """The figures that a result should be read against."""
     parts = [] if design.paper is None else [f"paper {design.paper:g}"]

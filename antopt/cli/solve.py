@@ -62,7 +62,11 @@ def command(
         start = {} if built.space.start is None else {"start": api.score(built, built.space.start)}
         context.print(f"{record.problem} by {record.solver}, seed {record.seed}: {display.cost(record)}", "")
         context.print(
-            display.goals_table({**start, "result": record}), "", *display.verdict(record), *record.notes
+            display.goals_table({**start, "result": record}),
+            "",
+            *display.verdict(record),
+            *display.proof(record),
+            *record.notes,
         )
         if figures := display.references(record, api.published(built)):
             context.print(f"To compare: {figures}.")

@@ -3,7 +3,7 @@
 Wherever outputs are stacked, the m minimised objectives come first, then the k constraints.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, runtime_checkable
 
@@ -91,6 +91,36 @@ class Smoothable(Protocol):
 
 
 @dataclass(frozen=True)
+class Norms:
+    """An output is at least offset_db + 20 log10 |M z| for each M of `matrices` (t, rows, d)."""
+
+    matrices: Array
+    output: int
+    offset_db: float = 0.0
+
+
+@dataclass(frozen=True)
+class ConeForm:
+    """Part of a problem as a cone program in a real vector z, with normal @ z = (1, 0, ...).
+
+    Every design must be some z, or bounds would be false. With a `max_ratio`, z is not negative, and no
+    entry is more than that many times another.
+    """
+
+    norms: list[Norms]
+    normal: Array
+    max_ratio: float | None
+    to_x: Callable[[Array], Array]
+    ports: int
+
+
+@runtime_checkable
+class Convex(Protocol):
+    def cone_form(self, x: Array, first: bool) -> ConeForm:
+        """Norms among which are the largest at x; the `first` time, also enough others to pin z down."""
+
+
+@dataclass(frozen=True)
 class Blocks:
     """Indices of the variables. Amplitudes and phases pair up as complex weights where both are free."""
 
@@ -103,6 +133,9 @@ class Blocks:
 class Separable(Protocol):
     def blocks(self) -> Blocks:
         """Which variables are geometry and which are weights. A factor common to the weights must not matter."""
+
+    def relocate(self, x: Array, rng: np.random.Generator) -> Array:
+        """x with one element moved to another place, chosen at random and without evaluating."""
 
 
 @runtime_checkable

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from antopt.core.capabilities import (
     Blocks,
+    ConeForm,
+    Convex,
     Differentiable,
     Gradient,
     Measurable,
@@ -75,6 +77,7 @@ class Task:
         self.evaluations = 0
         self.counts: Counter[str] = Counter()
         self.best: Point | None = None
+        self.bound = -math.inf
         self.notes: list[str] = []
         self.trace: list[tuple[int, float, float, float]] = []
         """Improvements, thinned on a log scale: evaluations, CPU seconds, minimised value, violation."""
@@ -164,6 +167,22 @@ class Task:
     def blocks(self) -> Blocks:
         """Which variables are geometry and which are weights. Needs `Separable`; free."""
         return cast(Separable, self._problem).blocks()
+
+    def relocate(self, x: Array) -> Array:
+        """x with one element moved somewhere else at random. Needs `Separable`; free."""
+        return self.space.repair(cast(Separable, self._problem).relocate(x, self.rng))
+
+    def cone_form(self, x: ArrayLike, first: bool) -> ConeForm:
+        """The cone program's norms about x, at one evaluation per port. Needs `Convex`."""
+        point, problem = self._pay(Convex, x, "convex_solves", 1)
+        form: ConeForm = problem.cone_form(point, first)
+        self._afford(form.ports - 1)
+        self.evaluations += form.ports - 1
+        return form
+
+    def report_bound(self, value: float) -> None:
+        """Report a proof that no feasible design has a minimised objective below this."""
+        self.bound = max(self.bound, value)
 
     def subtask(
         self,

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from antopt.core.capabilities import Differentiable, Gradient, Minimax, Smoothable, Terms, scaled
+from antopt.core.capabilities import (
+    ConeForm,
+    Convex,
+    Differentiable,
+    Gradient,
+    Minimax,
+    Smoothable,
+    Terms,
+    scaled,
+)
 from antopt.core.problem import Constraint, Evaluation, Objective, Problem
 from antopt.core.space import Array, Space
 
@@ -32,6 +41,10 @@ class View(Problem):
         self._offsets = np.concatenate([np.zeros(1 + own), [-limit for limit in limits.values()]])
 
     def offers(self, capability: type) -> bool:
+        if capability is Convex:
+            box, whole = self.space, self._task.space
+            same_box = np.array_equal([box.lower, box.upper], [whole.lower, whole.upper])
+            return same_box and sorted(self._mix[0][self._mix[0] != 0]) == [1] and self._task.offers(Convex)
         return capability in (Differentiable, Minimax, Smoothable) and self._task.offers(capability)
 
     def evaluate(self, X: Array) -> Evaluation:
@@ -55,3 +68,13 @@ class View(Problem):
             parts = [part for g in groups if row[g.output] for part in scaled([g], row[g.output])]
             result += [replace(part, output=output) for part in scaled(parts, 1, self._offsets[output])]
         return result
+
+    def cone_form(self, x: Array, first: bool) -> ConeForm:
+        form = self._task.cone_form(x, first)
+        norms = [
+            replace(each, output=output, offset_db=each.offset_db + self._offsets[output])
+            for output, row in enumerate(self._mix)
+            for each in form.norms
+            if row[each.output]
+        ]
+        return replace(form, norms=norms)

@@ -9,6 +9,7 @@ import antopt
 from antopt import Array
 from antopt_solvers import _shared
 
+SHARPNESSES = (4, 8, 16, 32, 64, 128, 256)
 MARGIN = 3  # over the sharpness, in units of each constraint: early stages stay well inside the limits
 
 
@@ -85,3 +86,13 @@ class Descent:
         calls = int(min(task.remaining / 3 / (len(sharpnesses) + 2), 1000))
         start = jittered(task, np.asarray(task.space.start), 0.05)
         anneal(loss, start, sharpnesses, lambda x: lbfgs(loss, x, task.space, max(calls, 1)))
+
+
+def search(task: antopt.Task, start: Array) -> None:
+    """Descents of growing length, so that a good design comes early and a better one later."""
+    calls = 40
+    while True:
+        loss = Lagrangian(task)
+        x = jittered(task, start, 0.5)
+        anneal(loss, x, SHARPNESSES, lambda x, loss=loss, calls=calls: lbfgs(loss, x, task.space, calls))
+        calls *= 3

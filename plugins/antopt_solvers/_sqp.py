@@ -45,6 +45,14 @@ class _Epigraph:
         self.cost = np.append(self._at, owners == 0)
         self.sums = [(output, np.append(self._at, owners == output)) for output in sorted(set(owners) - {0})]
 
+    def reached(self) -> tuple[Array, float]:
+        """The latest point, and its objective with its violations added."""
+        outputs = np.bincount([g.output for g in self._groups], [g.largest()[0] for g in self._groups])
+        merit = outputs[0] + 10 * self.units[0] * (np.maximum(outputs[1:], 0) / self.units[1:]).sum()
+        return self.task.space.repair(self.origin + self.step * self._at), float(
+            np.nan_to_num(merit, nan=np.inf)
+        )
+
     def groups(self, z: Array) -> list[antopt.Terms]:
         if not np.array_equal(moved := z[: len(self.origin)], self._at):
             if not np.isfinite(moved).all():
@@ -90,8 +98,10 @@ class _Epigraph:
         return -np.vstack(blocks + [row for _, row in self.sums])
 
 
-def descend(task: antopt.Task, x: Array, iterations: int = 300, tolerance: float = 1e-5) -> None:
-    """Go from x to a local optimum of a problem with derivatives. The task keeps the result."""
+def descend(
+    task: antopt.Task, x: Array, iterations: int = 300, tolerance: float = 1e-5
+) -> tuple[Array, float]:
+    """Go from x to a local optimum of a problem with derivatives: it, and its value with a penalty."""
     from scipy.optimize import Bounds, minimize
 
     form, space = _Epigraph(task, x), task.space
@@ -109,3 +119,4 @@ def descend(task: antopt.Task, x: Array, iterations: int = 300, tolerance: float
             constraints={"type": "ineq", "fun": form.room, "jac": form.room_jacobian},
             options={"maxiter": iterations, "ftol": tolerance},
         )
+    return form.reached()

@@ -1,0 +1,79 @@
+"""An array with fixed positions as a cone program in its weights."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from antopt.arrays.beam import Beam, Model, Setup
+from antopt.arrays.excitations import FreePhases, Steered, Taper
+from antopt.arrays.goals import Goal
+from antopt.arrays.variables import Variables
+from antopt.core.capabilities import ConeForm, Norms
+from antopt.core.space import Array
+
+
+class WeightSpace:
+    """The weights as a linear function of a real vector z, scaled so that the look field is 1.
+
+    Levels are then norms of linear functions of z. That covers every design only if a common factor can
+    always make the look field 1, and only if the amplitudes' limits are convex; `exact` says whether both hold.
+    """
+
+    def __init__(self, variables: Variables, model: Model, setup: Setup) -> None:
+        self._variables, self._model, self._setup = variables, model, setup
+        self._complex = type(variables.phases) is FreePhases
+
+    @cached_property
+    def exact(self) -> bool:
+        variables, taper = self._variables, self._variables.amplitudes
+        if variables.layout.names or type(taper) is not Taper:
+            return False
+        if self._complex:
+            return np.isinf(taper.max_ratio) and not taper.sharing.symmetric
+        if not isinstance(variables.phases, Steered):
+            return False
+        look = self._basis.look_field
+        return bool(
+            np.abs((look * look.sum().conj()).imag).max() <= 1e-9 * np.abs(look.sum()) * np.abs(look).max()
+        )
+
+    @cached_property
+    def _basis(self) -> Beam:
+        """The beams of the unit vectors of z."""
+        space, part = self._variables.space, self._variables.slices[1]
+        positions, weights = self._variables.decode(np.eye(space.size)[part])
+        weights = np.vstack([weights, 1j * weights]) if self._complex else weights
+        return self._model(np.repeat(positions[:1], len(weights), axis=0), weights, self._setup)
+
+    def form(self, goals: Sequence[Goal], beam: Beam, first: bool) -> ConeForm:
+        """The norms that matter for one design's `beam`; the `first` time, also a grid over each region."""
+        look, taper = self._basis.look_field, self._variables.amplitudes
+        assert isinstance(taper, Taper)
+        size = len(look)
+        normal = (
+            np.array([look.real, look.imag])
+            if self._complex
+            else (look / np.exp(1j * np.angle(look.sum()))).real[None]
+        )
+        norms = []
+        for output, goal in enumerate(goals):
+            for matrices in goal.measure.norms(beam, self._basis, first):
+                rows = np.concatenate([matrices.real, matrices.imag], axis=1)
+                norms.append(
+                    Norms(
+                        rows[:, np.abs(rows).max(axis=(0, 2)) > 1e-12 * np.abs(rows).max()],
+                        output,
+                        goal.offset,
+                    )
+                )
+        ratio = None if self._complex else taper.max_ratio
+        return ConeForm(
+            norms, normal, ratio, self._to_x, ports=size // 2 if self._complex else self._variables.active
+        )
+
+    def _to_x(self, z: Array) -> Array:
+        if not self._complex:
+            return np.asarray(z / z.max())
+        weights = z[: len(z) // 2] + 1j * z[len(z) // 2 :]
+        return np.append(np.abs(weights) / np.abs(weights).max(), np.angle(weights * weights.sum().conj()))

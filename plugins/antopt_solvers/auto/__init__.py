@@ -1,0 +1,53 @@
+"""The default solver. It chooses a strategy from what the problem offers, and never from its name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import antopt
+from antopt_solvers import _shared
+from antopt_solvers.auto import blackbox, hopping, mixed, tabu
+from antopt_solvers.convex import ConeProgram
+from antopt_solvers.epsilon import Epsilon
+
+MAX_CONE_VARIABLES = 600
+
+
+def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
+    space = task.space
+    if len(task.objectives) > 1:
+        inner = "convex" if task.offers(antopt.Convex) and space.size <= MAX_CONE_VARIABLES else None
+        return "the epsilon-constraint method", Epsilon(inner).solve
+    if space.discrete.all():
+        return "tabu search", tabu.search
+    if not task.offers(antopt.Differentiable) and not task.offers(antopt.Minimax):
+        return "restarted CMA-ES and differential evolution", blackbox.search
+    if not space.continuous:
+        return "tabu search and gradient descent in turn", mixed.search
+    local = "smoothed gradient descent" if hopping.is_large(task) else "minimax SQP"
+    return f"basin hopping over {local}", hopping.search
+
+
+@dataclass(frozen=True)
+class Auto(_shared.Wrapper):
+    """Chooses a method from what the problem offers, and proves the optimum where it can."""
+
+    fronts: ClassVar[bool] = True
+    modules = ("scipy.optimize", "scipy.spatial", "clarabel", "cma", "moocore")
+
+    def solve(self, task: antopt.Task) -> None:
+        if task.space.start is not None:
+            task.evaluate(task.space.start)
+        if len(task.objectives) == 1 and task.offers(antopt.Convex) and task.space.size <= MAX_CONE_VARIABLES:
+            task.note("auto chose cone programming.")
+            if ConeProgram().settles(task):
+                return
+        name, search = _strategy(task)
+        task.note(f"auto chose {name}.")
+        with _shared.quietly():
+            search(task)
+
+
+@antopt.hookimpl
+def antopt_solvers() -> dict[str, type]:
+    return {"auto": Auto}

@@ -1,0 +1,49 @@
+"""For problems that only evaluate: CMA-ES and differential evolution, restarted with growing populations."""
+
+import itertools
+
+import numpy as np
+
+import antopt
+from antopt import Array
+from antopt_solvers import _shared
+from antopt_solvers.scipy import DifferentialEvolution
+
+MAX_FULL_COVARIANCE = 200  # variables
+
+
+def _cma(task: antopt.Task, unit: Array, sigma: float, growth: int) -> None:
+    import cma
+
+    size, loss = len(unit), _shared.penalised(task)
+    options = {
+        "bounds": [0, 1],
+        "popsize": int(4 + 3 * np.log(size)) * growth,
+        "CMA_diagonal": size > MAX_FULL_COVARIANCE,
+        "randn": lambda *shape: task.rng.standard_normal(shape),
+        "seed": np.nan,
+        "tolx": 1e-4,
+        "tolfunrel": 1e-5,
+        "verbose": -9,
+    }
+    strategy = cma.CMAEvolutionStrategy(unit, sigma, options)
+    while not strategy.stop():
+        points = strategy.ask()
+        strategy.tell(points, loss(np.array(points)).tolist())
+
+
+def search(task: antopt.Task) -> None:
+    space = task.space
+    if space.size < 2:
+        return DifferentialEvolution(popsize=20).solve(task)
+    unit = task.rng.random(space.size) if space.start is None else space.to_unit(space.start)
+    with _shared.global_generator(task):
+        for turn in itertools.count():
+            before = task.evaluations
+            _cma(task, unit, 0.25, 1 + turn % 4)
+            task.subtask(
+                DifferentialEvolution("rand1bin", 4, 0.9),
+                space=space.within(space.sample(task.rng, 1)[0]),
+                budget=task.evaluations - before,
+            )
+            unit = task.rng.random(space.size)

@@ -1,0 +1,29 @@
+"""Whole and real variables in turn, each with the others held."""
+
+import numpy as np
+
+import antopt
+from antopt import Array
+from antopt_solvers import _smooth, _sqp
+from antopt_solvers.auto import hopping, tabu
+
+
+def search(task: antopt.Task) -> None:
+    space = task.space
+
+    def only(free: Array, x: Array) -> antopt.Space:
+        return space.within(x, np.where(free, space.lower, x), np.where(free, space.upper, x))
+
+    def descend(part: antopt.Task) -> None:
+        if hopping.is_large(part):
+            _smooth.Descent().solve(part)
+        else:
+            _sqp.descend(part, np.asarray(part.space.start))
+
+    x = space.sample(task.rng, 1)[0] if space.start is None else space.start
+    while True:
+        for free, step in ((~space.discrete, descend), (space.discrete, tabu.search)):
+            found = task.subtask(step, space=only(free, x), budget=600)
+            x = found.x if found else x
+        if task.best and task.rng.random() < 0.3:
+            x = hopping.kicked(task, task.best.x)
