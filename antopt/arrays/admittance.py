@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.arrays.beam import Setup, no_slopes
+from antopt.arrays.beam import Setup, no_slopes, unit_offsets
 from antopt.arrays.dipoles import CoupledBeam, IsolatedWires, WireBeam, Wires
 from antopt.core.errors import InputError
 from antopt.core.space import Array
@@ -47,12 +47,13 @@ class LinearBeam(WireBeam):
         volts = self.weights[:, list(self.wires.driven), None]
         return np.asarray((self.model.at(self.positions) @ volts)[:, :, 0])
 
-    def pull_feeds(self, by_feeds: Array, by_positions: Array, by_weights: ArrayLike = 0) -> Array:
+    def pull_feeds(self, by_feeds: Array, by_positions: Array | None, by_weights: ArrayLike = 0) -> Array:
         driven = list(self.wires.driven)
         by_volts = np.zeros(by_feeds.shape, complex)
         by_volts[:, driven] = by_feeds @ self.model.at(self.positions)[0]
         moves = by_feeds @ (self.model.jacobian @ self.weights[0, driven]).T
-        return self.pull(by_volts + by_weights, by_positions + moves.real.reshape(by_positions.shape))
+        moves = moves.real.reshape(len(by_feeds), -1, 3)
+        return self.pull(by_volts + by_weights, moves if by_positions is None else moves + by_positions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +87,8 @@ class LinearAdmittance(IsolatedWires):
             centre[None], np.zeros((1, len(centre))), Setup(centre[0], 0), no_slopes, IsolatedWires(wires)
         )
         full, ports = beam.admittances[0], list(wires.driven)
-        offsets = centre[:, None] - centre
-        units = offsets / np.maximum(np.linalg.norm(offsets, axis=2, keepdims=True), 1e-9)
         # Moving wire m changes row m and column m of Z, and dY = -Y dZ Y.
-        rows = np.einsum("mn,mnc,nb->mcb", beam.impedance_rates, units, full)
+        rows = np.einsum("mn,cmn,nb->mcb", beam.impedance_rates, unit_offsets(centre), full)
         change = np.einsum("am,mcb->mcab", full, rows)
         jacobian = -(change + change.swapaxes(2, 3)).reshape(-1, *full.shape)
         return cls(wires, centre, full[:, ports], jacobian[:, :, ports])

@@ -83,7 +83,7 @@ class Beam:
         """The strength of each source, (batch, elements)."""
         return self.weights
 
-    def pull_currents(self, by_currents: Array, by_positions: Array) -> Array:
+    def pull_currents(self, by_currents: Array, by_positions: Array | None) -> Array:
         """Like `pull`, for slopes by the currents, and by the positions at fixed currents."""
         return self.pull(by_currents, by_positions)
 
@@ -141,11 +141,18 @@ class Beam:
         if summed and len(directions) > (most := MAX_PHASORS // self.weights.size + 1):
             blocks = (slice(first, first + most) for first in range(0, len(directions), most))
             return np.asarray(sum(self.field_slope(directions[b], factors[b], summed) for b in blocks))
-        by_currents = (factors[:, :, None] * self.steering(directions)).sum(axis=1)
-        along = -2 * np.pi * (by_currents * self.currents[0]).imag
-        if summed:
-            return self.pull_currents(by_currents.sum(axis=0)[None], (along.T @ directions)[None])
-        return self.pull_currents(by_currents, along[:, :, None] * directions[:, None, :])
+        steering = self.steering(directions)
+        by_currents = (
+            factors * steering[:, 0] if factors.shape[1] == 1 else (factors[:, None] @ steering)[:, 0]
+        )
+        by_positions = None
+        if self.setup.moving:
+            along, turns = (by_currents * self.currents[0]).imag, -2 * np.pi * directions
+            # Built axis by axis, which numpy does several times faster than with a last axis of three.
+            by_positions = (
+                (along.T @ turns)[None] if summed else np.moveaxis(turns.T[:, :, None] * along, 0, 2)
+            )
+        return self.pull_currents(by_currents.sum(axis=0)[None] if summed else by_currents, by_positions)
 
     @cached_property
     def look_slope(self) -> Array:
@@ -226,16 +233,16 @@ class Beam:
         return {}
 
 
-def pair_slopes(positions: Array, by_distances: Array) -> Array:
-    """Symmetric slopes by the distances between elements, (t, elements, elements), as slopes by positions."""
-    pairs = by_distances / np.maximum(cdist(positions, positions), 1e-6) * (1 - np.eye(len(positions)))
-    return np.asarray(pairs.sum(axis=2)[:, :, None] * positions - pairs @ positions)
+def unit_offsets(positions: Array) -> Array:
+    """The unit vector to each element from each other, (3, elements, elements); zero from itself."""
+    offsets = positions.T[:, :, None] - positions.T[:, None]
+    return np.asarray(offsets / np.maximum(np.linalg.norm(offsets, axis=0), 1e-6))
 
 
 def quadratic_slopes(positions: Array, currents: Array, matrix: Array, rate: Array) -> tuple[Array, Array]:
     """Slopes of I^H K I by the currents and the positions, where K is real and changes with distance."""
-    by_distances = 2 * np.outer(currents.conj(), currents).real * rate
-    return 2 * (matrix @ currents.conj())[None], pair_slopes(positions, by_distances[None])
+    by_positions = 2 * (currents.conj() * ((rate * unit_offsets(positions)) @ currents)).real
+    return 2 * (matrix @ currents.conj())[None], by_positions.T[None]
 
 
 class Model:

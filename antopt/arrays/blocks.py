@@ -70,7 +70,7 @@ class Sharing:
         """Values (..., count) summed per variable, (..., size)."""
         if not self.symmetric:
             return values
-        return np.asarray((values + values[..., ::-1])[..., -self.size :] * (self.uses / 2))
+        return np.asarray((values[..., -self.size :] + values[..., self.size - 1 :: -1]) * (self.uses / 2))
 
     def mean(self, values: Array) -> Array:
         return np.asarray(self.total(values) / self.uses)

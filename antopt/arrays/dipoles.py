@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.arrays.beam import Beam, Model, Pull, Setup, no_slopes, pair_slopes, quadratic_slopes
+from antopt.arrays.beam import Beam, Model, Pull, Setup, no_slopes, quadratic_slopes, unit_offsets
 from antopt.arrays.impedance import ETA_OHM, K, mutual_impedance, mutual_impedance_rate
 from antopt.core.space import Array
 
@@ -64,14 +64,14 @@ class WireBeam(Beam):
         """The feed currents, (batch, wires)."""
         return self.weights
 
-    def pull_feeds(self, by_feeds: Array, by_positions: Array, by_weights: ArrayLike = 0) -> Array:
+    def pull_feeds(self, by_feeds: Array, by_positions: Array | None, by_weights: ArrayLike = 0) -> Array:
         return self.pull(by_feeds + by_weights, by_positions)
 
     @cached_property
     def currents(self) -> Array:
         return np.asarray(self.feeds * self.wires.strengths)
 
-    def pull_currents(self, by_currents: Array, by_positions: Array) -> Array:
+    def pull_currents(self, by_currents: Array, by_positions: Array | None) -> Array:
         return self.pull_feeds(by_currents * self.wires.strengths, by_positions)
 
     def is_line(self, in_azimuth: bool = False) -> bool:
@@ -117,13 +117,19 @@ class CoupledBeam(WireBeam):
     def feeds(self) -> Array:
         return np.asarray((self.admittances @ self.weights[:, :, None])[:, :, 0])
 
-    def pull_feeds(self, by_feeds: Array, by_positions: Array, by_weights: ArrayLike = 0) -> Array:
+    def pull_feeds(self, by_feeds: Array, by_positions: Array | None, by_weights: ArrayLike = 0) -> Array:
         # dI = Y (dV - dZ I), and Z is symmetric.
         adjoint, feeds = by_feeds @ self.admittances[0], self.feeds[0]
-        pairs = -(
-            (adjoint[:, :, None] * feeds + adjoint[:, None, :] * feeds[:, None]) * self.impedance_rates
-        ).real
-        return self.pull(adjoint + by_weights, by_positions + pair_slopes(self.positions[0], pairs))
+        if self.setup.moving:
+            rates = self._rates_by_axis
+            moves = -np.moveaxis((adjoint * (rates @ feeds)[:, None] - feeds * (adjoint @ rates)).real, 0, 2)
+            by_positions = moves if by_positions is None else moves + by_positions
+        return self.pull(adjoint + by_weights, by_positions)
+
+    @cached_property
+    def _rates_by_axis(self) -> Array:
+        """dZ[m, n] by the position of wire m, (3, wires, wires)."""
+        return np.asarray(self.impedance_rates * unit_offsets(self.positions[0]))
 
     @property
     def port_currents(self) -> Array:
@@ -138,7 +144,7 @@ class CoupledBeam(WireBeam):
         ports = np.eye(len(self.wires.lengths))[list(self.wires.driven)]
         by_volts = (by_incident + by_reflected) @ ports
         by_feeds = reference_ohm * (by_incident - by_reflected) @ ports - self.wires.loads_ohm * by_volts
-        return self.pull_feeds(by_feeds, np.zeros((*by_feeds.shape, 3)), by_volts)
+        return self.pull_feeds(by_feeds, None, by_volts)
 
     def details(self) -> dict[str, Any]:
         currents = self.port_currents[0]

@@ -35,11 +35,8 @@ class Layout(Block):
 
     def relocate(self, x: Array, rng: np.random.Generator) -> Array:
         """The variables with one element somewhere else."""
-        return np.asarray(
-            np.where(
-                np.arange(len(x)) == rng.integers(len(x) or 1), rng.uniform(self.lower, self.upper, len(x)), x
-            )
-        )  # type: ignore[arg-type]
+        anywhere = rng.uniform(np.asarray(self.lower), np.asarray(self.upper), len(x))
+        return np.where(rng.permutation(len(x)) == 0, anywhere, x)
 
 
 def _reinserted(gaps: Array, rng: np.random.Generator) -> Array:

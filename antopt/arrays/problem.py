@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -130,7 +130,7 @@ class ArrayProblem(Problem):
 
     def beam(self, X: Array) -> Beam:
         """What the designs X radiate."""
-        return self.model(*self.variables.decode(X), self.setup, partial(self.variables.pull, X[0]))
+        return self.model(*self.variables.decode(X), self.setup, self.variables.puller(X[0]))
 
     def _outputs(self, beam: Beam) -> Array:
         values = np.empty((len(beam), len(self.goals)))

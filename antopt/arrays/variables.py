@@ -1,10 +1,12 @@
 """A problem's variables: the map between a point x and an array's positions and weights."""
 
+import functools
 import itertools
 
 import numpy as np
 
-from antopt.arrays.blocks import Block, Constant
+from antopt.arrays.beam import Pull
+from antopt.arrays.blocks import Block
 from antopt.arrays.excitations import FixedAmplitudes, Steered, wrapped
 from antopt.arrays.layouts import Layout
 from antopt.core.space import Array, Space
@@ -59,21 +61,31 @@ class Variables:
         np.multiply(amplitudes, phasors, out=weights[:, : self.active])
         return np.ascontiguousarray(positions), weights
 
-    def pull(self, x: Array, by_weights: Array | None, by_positions: Array | None) -> Array:
-        """Slopes by the weights and the positions at x as slopes by the variables, (t, n)."""
-        rows = len(next(slopes for slopes in (by_weights, by_positions) if slopes is not None))
-        _, amplitudes, phasors = self._parts(x[None])
-        turned = (
-            np.zeros((rows, self.active)) if by_weights is None else by_weights[:, : self.active] * phasors
-        )
-        by_phases = -amplitudes * turned.imag
-        if by_positions is None:
-            by_positions = np.zeros((rows, self.count, 3))
-        if not (self.real or isinstance(self.layout, Constant)):
-            by_positions = by_positions.copy()
-            by_positions[:, : self.active] += by_phases[:, :, None] * self.steering
-        slopes = zip(self.blocks, self.slices, (by_positions, turned.real, by_phases), strict=True)
-        return np.hstack([block.pull(x[part], slope) for block, part, slope in slopes])
+    def puller(self, x: Array) -> Pull:
+        """What turns slopes by the weights and the positions at x into slopes by the variables, (t, n)."""
+        parts = functools.cache(lambda: self._parts(x[None]))
+        where, size, phase = self.slices
+
+        def pull(by_weights: Array | None, by_positions: Array | None) -> Array:
+            rows = len(next(slopes for slopes in (by_weights, by_positions) if slopes is not None))
+            result = np.zeros((rows, len(x)))
+            if by_weights is not None:
+                _, amplitudes, phasors = parts()
+                turned = by_weights[:, : self.active] * phasors
+                result[:, size] = self.amplitudes.pull(x[size], turned.real)
+                if not self.real:
+                    result[:, phase] = self.phases.pull(x[phase], by_phases := -amplitudes * turned.imag)
+                    if self.layout.names and self.steering.any():
+                        steered = np.zeros((3, rows, self.count))
+                        steered[:, :, : self.active] = self.steering[:, None, None] * by_phases
+                        by_positions = np.moveaxis(steered, 0, 2) + (
+                            0 if by_positions is None else by_positions
+                        )
+            if by_positions is not None:
+                result[:, where] = self.layout.pull(x[where], by_positions)
+            return result
+
+        return pull
 
     def encode(self, positions: Array, weights: Array) -> tuple[Array, list[str]]:
         """The point nearest to one design, and the rules that keep the design from being that point."""

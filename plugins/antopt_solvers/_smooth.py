@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -94,5 +95,5 @@ def search(task: antopt.Task, start: Array) -> None:
     while True:
         loss = Lagrangian(task)
         x = jittered(task, start, 0.5)
-        anneal(loss, x, SHARPNESSES, lambda x, loss=loss, calls=calls: lbfgs(loss, x, task.space, calls))
+        anneal(loss, x, SHARPNESSES, partial(lbfgs, loss, space=task.space, calls=calls))
         calls *= 3

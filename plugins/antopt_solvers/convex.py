@@ -62,7 +62,7 @@ class ConeProgram(_shared.Wrapper):
             task.note(
                 f"No design can meet the limit on {names[0]}: it is missed {amount}."
                 if len(names) == 1
-                else f"No design can meet the limits on {' and '.join(names)} together: each would have to give {amount}."
+                else f"The limits on {' and '.join(names)} conflict: no design meets them unless one gives {amount}."
             )
             return True
         task.note("The cone program did not converge, so the optimum is not proved.")

@@ -27,8 +27,8 @@ def _weights(X: Array) -> Array:
 
 
 def _second_lobe_db(pattern: Array) -> Array:
-    """The second largest strict local maximum, wrapping round, relative to the largest sample."""
-    strict = (pattern > np.roll(pattern, 1, axis=1)) & (pattern > np.roll(pattern, -1, axis=1))
+    """The second largest local maximum, wrapping round, relative to the largest sample."""
+    strict = (pattern > np.roll(pattern, 1, axis=1)) & (pattern >= np.roll(pattern, -1, axis=1))
     second = np.partition(np.where(strict, pattern, 0), -2, axis=1)[:, -2]
     return np.asarray(20 * np.log10(np.where(second > 0, second / pattern.max(axis=1), 1)))
 
@@ -51,10 +51,9 @@ class CircularArray(antopt.Problem):
         return antopt.Evaluation(self._fitness(_weights(np.atleast_2d(X))))
 
     def _fitness(self, weights: Array) -> Array:
-        field = np.abs(weights @ self._phasors) + 1e-300
+        # Rounded, so that samples that are equal by symmetry tie alike in every batch.
+        field = np.abs(weights @ self._phasors).round(10) + 1e-300
         pattern, nulls = field[:, :SAMPLES], field[:, SAMPLES:].sum(axis=1)
-        # The samples at 0 and 360 degrees are one direction; rounding must not make either a strict maximum.
-        pattern[:, -1] = pattern[:, 0]
         top = pattern.argmax(axis=1)
         minimum = (pattern[:, 1:-1] < pattern[:, :-2]) & (pattern[:, 1:-1] < pattern[:, 2:])
         steps = np.arange(1, SAMPLES - 1) - top[:, None]
@@ -64,7 +63,8 @@ class CircularArray(antopt.Problem):
             width_deg = width_deg + np.where(nearest <= MAX_STEPS, nearest * STEP_DEG, 180)
         off_deg = np.abs(top * STEP_DEG - 180)
         penalties = np.maximum(width_deg - 80, 0) + np.where(off_deg >= 5, off_deg, 0)
-        return np.asarray(_second_lobe_db(pattern) + nulls / pattern.max(axis=1) + penalties)
+        # The samples at 0 and 360 degrees are one direction, so a lobe there must not tie with itself.
+        return np.asarray(_second_lobe_db(pattern[:, :-1]) + nulls / pattern.max(axis=1) + penalties)
 
     def score(self, x: ArrayLike) -> antopt.Score:
         point = self.point(x)

@@ -6,12 +6,14 @@ import antopt
 from antopt import Array
 from antopt_solvers import _shared
 
-CANDIDATES = 12  # moves evaluated per step, where derivatives can rank them
+CANDIDATES = 2  # moves evaluated per step, where derivatives can rank them
 MAX_CANDIDATES = 200
 
 
 def _predicted(task: antopt.Task, x: Array, variables: Array, steps: Array, weight: float) -> Array:
-    """The loss after each move, by the linear model of the terms. A p-norm tells near ties apart."""
+    """The loss after each move, by the linear model of the terms. Levels count by their 8-norm:
+    their maximum is too rugged to steer by.
+    """
     outputs = np.zeros((1 + len(task.constraints), len(steps)))
     if not task.offers(antopt.Minimax):
         whole = task.smoothed(x, 16) if task.offers(antopt.Smoothable) else task.gradient(x)
@@ -19,7 +21,9 @@ def _predicted(task: antopt.Task, x: Array, variables: Array, steps: Array, weig
     for group in task.terms(x) if task.offers(antopt.Minimax) else []:
         moved = group.values[:, None] + group.jacobian[:, variables] * steps
         outputs[group.output] += (
-            20 * np.log10(np.abs(moved).max(axis=0) + 1e-15) if group.decibels else moved.max(axis=0)
+            2.5 * np.log10(np.square(np.square(moved**2)).sum(axis=0) + 1e-120)
+            if group.decibels
+            else moved.max(axis=0)
         )
     return np.asarray(
         outputs[0] + weight * (np.maximum(outputs[1:], 0) / _shared.tolerances(task)[:, None]).sum(axis=0)
@@ -40,7 +44,7 @@ def search(task: antopt.Task) -> None:
         allowed = (moved >= space.lower[variables]) & (moved <= space.upper[variables])
         allowed &= (resting[variables] <= 0) | (resting[free] > 0).all()
         variables, steps = variables[allowed], steps[allowed]
-        if task.offers(antopt.Differentiable) and len(steps) > 2 * CANDIDATES:
+        if task.offers(antopt.Differentiable) and len(steps) > 10 * CANDIDATES:
             chosen = np.argsort(_predicted(task, x, variables, steps, weight))[:CANDIDATES]
         else:
             chosen = rng.permutation(len(steps))[:MAX_CANDIDATES]
@@ -49,7 +53,7 @@ def search(task: antopt.Task) -> None:
         result = task.evaluate(trials)
         losses = _shared.finite(result.objectives[:, 0] + weight * task.violation(result))
         x, resting = trials[losses.argmin()], resting - 1
-        resting[variables[chosen[losses.argmin()]]] = rng.integers(1, 3 + min(len(free) // 10, 20))
+        resting[variables[chosen[losses.argmin()]]] = rng.integers(1, 4 + min(len(free) // 30, 10))
         stalled += 1
         if losses.min() < least:
             best, least, stalled = x, losses.min(), 0
