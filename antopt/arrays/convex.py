@@ -27,13 +27,16 @@ class WeightSpace:
     @cached_property
     def exact(self) -> bool:
         variables, taper = self._variables, self._variables.amplitudes
-        if variables.layout.names or type(taper) is not Taper:
+        if (
+            variables.layout.names
+            or type(taper) is not Taper
+            or type(variables.phases) not in (FreePhases, Steered)
+        ):
+            return False
+        if np.abs(look := self._basis.look_field).max() < 1e-9:
             return False
         if self._complex:
             return np.isinf(taper.max_ratio) and not taper.sharing.symmetric
-        if not isinstance(variables.phases, Steered):
-            return False
-        look = self._basis.look_field
         return bool(
             np.abs((look * look.sum().conj()).imag).max() <= 1e-9 * np.abs(look.sum()) * np.abs(look).max()
         )

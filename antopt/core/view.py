@@ -45,12 +45,20 @@ class View(Problem):
             box, whole = self.space, self._task.space
             same_box = np.array_equal([box.lower, box.upper], [whole.lower, whole.upper])
             return same_box and sorted(self._mix[0][self._mix[0] != 0]) == [1] and self._task.offers(Convex)
-        return capability in (Differentiable, Minimax, Smoothable) and self._task.offers(capability)
+        return capability in (Differentiable, Minimax, Separable, Smoothable) and self._task.offers(
+            capability
+        )
 
     def evaluate(self, X: Array) -> Evaluation:
         result = self._task.evaluate(X)
         values = np.hstack([result.objectives, result.constraints]) @ self._mix.T + self._offsets
         return Evaluation(values[:, :1], values[:, 1:])
+
+    def blocks(self) -> Blocks:
+        return self._task.blocks()
+
+    def relocate(self, x: Array, rng: np.random.Generator) -> Array:
+        return self._task.relocate(x)
 
     def _mixed(self, whole: Gradient) -> Gradient:
         return Gradient(self._mix @ whole.values + self._offsets, self._mix @ whole.jacobian)

@@ -2,15 +2,13 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
 import antopt
 from antopt import Array
-from antopt_solvers import _shared
+from antopt_solvers import _shared, _weights
 
-SHARPNESSES = (4, 8, 16, 32, 64, 128, 256)
 MARGIN = 3  # over the sharpness, in units of each constraint: early stages stay well inside the limits
 
 
@@ -62,6 +60,32 @@ def lbfgs(loss: Callable[[Array], tuple[float, Array]], x: Array, space: antopt.
     return best
 
 
+def minimise(loss: Lagrangian, x: Array, calls: int) -> Array:
+    """L-BFGS on the task's variables, with free complex weights as real and imaginary parts."""
+    task, space = loss.task, loss.task.space
+    if not (task.offers(antopt.Separable) and _weights.are_free(blocks := task.blocks(), space)):
+        return lbfgs(loss, x, space, calls)
+    real, imaginary = blocks.amplitudes, blocks.phases_rad
+
+    def polar(z: Array) -> Array:
+        return _weights.with_weights(blocks, z, z[real] + 1j * z[imaginary])
+
+    def cartesian(z: Array) -> tuple[float, Array]:
+        value, slope = loss(polar(z))
+        by_weights = _weights.complex_slope(blocks, z[real] + 1j * z[imaginary], slope)
+        slope[real], slope[imaginary] = by_weights.real, by_weights.imag
+        return value, slope
+
+    z, lower, upper, weights = (
+        x.copy(),
+        space.lower.copy(),
+        space.upper.copy(),
+        _weights.weights_of(blocks, x),
+    )
+    z[real], z[imaginary], lower[real], upper[real] = weights.real, weights.imag, -np.pi, np.pi
+    return polar(lbfgs(cartesian, z, antopt.Space(lower, upper, scales=space.scales), calls))
+
+
 def anneal(
     loss: Lagrangian, x: Array, sharpnesses: Sequence[float], stage: Callable[[Array], Array]
 ) -> Array:
@@ -86,14 +110,4 @@ class Descent:
         sharpnesses, loss = (8, 16, 32, 64, 128), Lagrangian(task)
         calls = int(min(task.remaining / 3 / (len(sharpnesses) + 2), 1000))
         start = jittered(task, np.asarray(task.space.start), 0.05)
-        anneal(loss, start, sharpnesses, lambda x: lbfgs(loss, x, task.space, max(calls, 1)))
-
-
-def search(task: antopt.Task, start: Array) -> None:
-    """Descents of growing length, so that a good design comes early and a better one later."""
-    calls = 40
-    while True:
-        loss = Lagrangian(task)
-        x = jittered(task, start, 0.5)
-        anneal(loss, x, SHARPNESSES, partial(lbfgs, loss, space=task.space, calls=calls))
-        calls *= 3
+        anneal(loss, start, sharpnesses, lambda x: minimise(loss, x, max(calls, 1)))

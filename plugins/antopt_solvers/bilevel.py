@@ -9,7 +9,7 @@ from pydantic import Field
 
 import antopt
 from antopt import Array
-from antopt_solvers import _shared, _smooth
+from antopt_solvers import _shared, _smooth, _weights
 from antopt_solvers._shared import Count
 
 SHARPNESSES = (4, 8, 16, 32, 64, 128)
@@ -94,10 +94,7 @@ class Bilevel(_shared.Wrapper):
     def skip(self, problem: Any) -> str | None:
         if not (problem.offers(antopt.Separable) and problem.offers(antopt.Smoothable)):
             return "needs weight and geometry blocks, with smoothed derivatives"
-        blocks, space = problem.blocks(), problem.space
-        free = (
-            len(blocks.amplitudes) == len(blocks.phases_rad) > 0 and not space.lower[blocks.amplitudes].any()
-        )
+        free = _weights.are_free(problem.blocks(), problem.space)
         return _shared.needs_real_variables(problem) if free else "needs free complex weights"
 
     def solve(self, task: antopt.Task) -> None:
@@ -114,13 +111,10 @@ class Bilevel(_shared.Wrapper):
         moves = self.moves or int(np.clip(task.remaining / cost / (len(SHARPNESSES) + 2), 2, 60))
 
         def at(x: Array, weights: Array) -> _OnSphere:
-            weights, x = weights / np.linalg.norm(weights), x.copy()
-            sizes = np.abs(weights) + 1e-12
-            x[blocks.amplitudes], x[blocks.phases_rad] = sizes / sizes.max(), np.angle(weights)
-            value, slope = loss(x)
-            polar = slope[blocks.amplitudes] / sizes.max() + 1j * slope[blocks.phases_rad] / sizes
+            weights = weights / np.linalg.norm(weights)
+            value, slope = loss(x := _weights.with_weights(blocks, x, weights))
             return _OnSphere(
-                weights, x, value, _horizontal(weights, polar * np.exp(1j * np.angle(weights))), slope
+                weights, x, value, _horizontal(weights, _weights.complex_slope(blocks, weights, slope)), slope
             )
 
         def weigh(x: Array, weights: Array, effort: int = 1) -> _OnSphere:
@@ -131,7 +125,7 @@ class Bilevel(_shared.Wrapper):
             return _newton(lambda w: at(x, w), here, self.newton_products)
 
         def stage(x: Array) -> Array:
-            best = weigh(x, x[blocks.amplitudes] * np.exp(1j * x[blocks.phases_rad]))
+            best = weigh(x, _weights.weights_of(blocks, x))
 
             def envelope(geometry: Array) -> tuple[float, Array]:
                 """At the best weights their own change does not count, so the partial derivative is the whole."""

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import antopt
 from antopt_solvers import _shared
-from antopt_solvers.auto import blackbox, hopping, mixed, tabu
+from antopt_solvers.auto import blackbox, hopping, large, mixed, tabu
 from antopt_solvers.convex import ConeProgram
 from antopt_solvers.epsilon import Epsilon
 
@@ -24,8 +24,9 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
         return "restarted CMA-ES and differential evolution", blackbox.search
     if not space.continuous:
         return "tabu search and gradient descent in turn", mixed.search
-    local = "smoothed gradient descent" if hopping.is_large(task) else "minimax SQP"
-    return f"basin hopping over {local}", hopping.search
+    if large.is_large(task):
+        return "basin hopping over smoothed gradient descent", large.search
+    return "basin hopping over minimax SQP", hopping.search
 
 
 @dataclass(frozen=True)

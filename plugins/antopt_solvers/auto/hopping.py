@@ -8,16 +8,8 @@ import antopt
 from antopt import Array
 from antopt_solvers import _smooth, _sqp
 
-MAX_SQP_VARIABLES = 130
 PATIENCE = 40  # kicks without a gain before a fresh start
 PROMISING = 0.01  # a rough optimum within this share of the best is finished
-
-
-def is_large(task: antopt.Task) -> bool:
-    """SQP's cost grows with the cube of the size, and it needs a steady set of terms."""
-    return task.offers(antopt.Smoothable) and (
-        task.space.size > MAX_SQP_VARIABLES or not task.offers(antopt.Minimax)
-    )
 
 
 def kicked(task: antopt.Task, x: Array) -> Array:
@@ -44,11 +36,9 @@ def _descend(task: antopt.Task, x: Array, to_beat: float) -> tuple[Array, float]
 def search(task: antopt.Task) -> None:
     space = task.space
     start = space.sample(task.rng, 1)[0] if space.start is None else space.start
-    if is_large(task):
-        return _smooth.search(task, start)
     fresh = _smooth.jittered(task, start, 0.05)
     while True:
-        here, least = _descend(task, fresh, math.inf)
+        here, least = _sqp.descend(task, fresh, iterations=100 + 4 * space.size)
         failures = 0
         while failures < PATIENCE:
             there, merit = _descend(task, kicked(task, here), least)

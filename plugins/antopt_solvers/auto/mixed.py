@@ -5,7 +5,7 @@ import numpy as np
 import antopt
 from antopt import Array
 from antopt_solvers import _smooth, _sqp
-from antopt_solvers.auto import hopping, tabu
+from antopt_solvers.auto import hopping, large, tabu
 
 
 def search(task: antopt.Task) -> None:
@@ -15,7 +15,7 @@ def search(task: antopt.Task) -> None:
         return space.within(x, np.where(free, space.lower, x), np.where(free, space.upper, x))
 
     def descend(part: antopt.Task) -> None:
-        if hopping.is_large(part):
+        if large.is_large(part):
             _smooth.Descent().solve(part)
         else:
             _sqp.descend(part, np.asarray(part.space.start))

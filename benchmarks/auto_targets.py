@@ -1,0 +1,59 @@
+"""How often, and how soon, `auto` reaches each problem's target within 60 s on one core."""
+
+from _timing import show  # isort: skip
+
+import statistics
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+import antopt
+
+TARGETS = {
+    "blank-scatterer4": -11.75,
+    "blank-thinned15": -17.10,
+    "blank-scanned16": -14.5,
+    "blank-yagi6": -14.75,
+    "blank-yagi6:model=nec": -13.5,
+    "tokan-nulls10": -290.0,
+    "tokan-nulls10:form=spec": -26.9,
+    "tokan-broadnull24": -127.2,
+    "tokan-broadnull24:form=spec": -26.85,
+    "koziel-endfire:n=10,min_spacing=0.125": -0.44,
+    "koziel-endfire:n=10,min_spacing=0.167": -0.39,
+    "koziel-endfire:n=20,min_spacing=0.125": -8.1,
+    "koziel-endfire:n=20,min_spacing=0.167": -7.1,
+    "koziel-endfire:n=40,min_spacing=0.125": -13.0,
+    "koziel-endfire:n=40,min_spacing=0.167": -10.7,
+    "bicriterion-hex37": -11.5,
+    "bicriterion-subarrays100": -16.3,
+    "bicriterion-subarrays100:spacing=centres": -18.0,
+    "jacobsson-ring40": 0.0212,
+    "jacobsson-arc10:ends=A1": 0.0251,
+    "classic-chebyshev:n=24,edge_deg=7": -32.45,
+    "classic-sparse:n=17,aperture=9.744": -19.88,
+    "classic-sparse:n=37,aperture=21.996": -21.07,
+    "classic-thinned200": -23.3,
+    "classic-cec2011": -21.5,
+}
+SEEDS = range(1, 6)
+
+
+def seconds_to_target(problem, seed):
+    record = antopt.solve(problem, time=60, target=TARGETS[problem], seed=seed)
+    return record.cpu_seconds if record.feasible and record.value <= TARGETS[problem] else float("inf")
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor() as pool:
+        chosen = sys.argv[1:] or TARGETS
+        runs = {
+            problem: [pool.submit(seconds_to_target, problem, seed) for seed in SEEDS] for problem in chosen
+        }
+        for problem, futures in runs.items():
+            seconds = [future.result() for future in futures]
+            reached = sum(each < float("inf") for each in seconds)
+            show(
+                f"{problem} to {TARGETS[problem]}",
+                f"{reached} of {len(SEEDS)}",
+                f"median {statistics.median(seconds):.1f} s",
+            )

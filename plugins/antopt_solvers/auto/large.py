@@ -1,0 +1,53 @@
+"""For large problems: descents on smoothed outputs, short ones first, so that a good design comes early."""
+
+import itertools
+from functools import partial
+
+import antopt
+from antopt import Array
+from antopt_solvers import _smooth, _sqp
+from antopt_solvers.auto import hopping
+
+SHARPNESSES = (4, 8, 16, 32, 64, 128, 256, 512)
+CALLS = (25, 100, 300)  # per stage, in the first descents
+MAX_SQP_VARIABLES = 150
+MAX_FINISH_VARIABLES = 900
+
+
+def is_large(task: antopt.Task) -> bool:
+    """SQP's cost grows with the cube of the size, and it needs a steady set of terms."""
+    return task.offers(antopt.Smoothable) and (
+        task.space.size > MAX_SQP_VARIABLES or not task.offers(antopt.Minimax)
+    )
+
+
+def _descend(task: antopt.Task, x: Array, first: int, calls: int) -> None:
+    loss, finish = (
+        _smooth.Lagrangian(task),
+        task.offers(antopt.Minimax) and task.space.size <= MAX_FINISH_VARIABLES,
+    )
+    sharpnesses = SHARPNESSES[first : first + 3] if finish else SHARPNESSES[first:]
+    x = _smooth.anneal(loss, x, sharpnesses, partial(_smooth.minimise, loss, calls=calls))
+    if finish:
+        _sqp.descend(task, x, iterations=2 * calls)
+
+
+def search(task: antopt.Task) -> None:
+    rng, space = task.rng, task.space
+    start = space.sample(rng, 1)[0] if space.start is None else space.start
+    # Planar layouts must get well away from their lattice, each time; the others build on what they have.
+    moves = not task.offers(antopt.Separable) or (
+        len(task.blocks().geometry) and not task.offers(antopt.Minimax)
+    )
+    _descend(task, _smooth.jittered(task, start, 0.5 if moves else 0.02), 0, CALLS[0])
+    for calls in CALLS[1:]:
+        assert task.best is not None
+        _descend(task, _smooth.jittered(task, start, 0.5) if moves else task.best.x, 0 if moves else 2, calls)
+    for turn in itertools.count():
+        assert task.best is not None
+        if turn % 3 == 2:
+            _descend(
+                task, _smooth.jittered(task, start, rng.uniform(0.1, 1)), int(rng.integers(4)), CALLS[-1]
+            )
+        else:
+            _descend(task, hopping.kicked(task, task.best.x), int(rng.integers(1, 4)), CALLS[1])
