@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from antopt.core.capabilities import (
+    Blocks,
     ConeForm,
     Convex,
     Differentiable,
     Gradient,
     Minimax,
+    Separable,
     Smoothable,
     Terms,
     scaled,

@@ -1,4 +1,4 @@
-"""Amplitudes and phases as complex numbers. In polar form a zero amplitude is a false optimum: it cannot change sign."""
+"""Amplitudes and phases as complex numbers. In polar form a zero amplitude is a trap: it cannot change sign."""
 
 import numpy as np
 
