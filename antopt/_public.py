@@ -1,6 +1,6 @@
 """Everything that `import antopt` offers. A name that is listed here stays for good."""
 
-from antopt.api import benchmark, get_problem, get_solver, pareto, reproduce, score, solve
+from antopt.api import benchmark, get_problem, get_solver, load_problem, pareto, reproduce, score, solve
 from antopt.bench.fronts import pick
 from antopt.bench.record import Record
 from antopt.bench.summary import standings
@@ -74,6 +74,7 @@ __all__ = [
     "get_problem",
     "get_solver",
     "hookimpl",
+    "load_problem",
     "pareto",
     "pick",
     "reproduce",

@@ -32,6 +32,11 @@ def get_problem(spec: str, *, plugins: Iterable[PathLike] = ()) -> Problem:
     return load_registry(plugins).problem(spec)
 
 
+def load_problem(path: PathLike) -> Problem:
+    """The problem in an array file."""
+    return get_problem(os.fspath(path))
+
+
 def get_solver(spec: str, *, plugins: Iterable[PathLike] = ()) -> Solver:
     """The solver that `name[:key=value,...]` stands for."""
     return load_registry(plugins).solver(spec)
@@ -49,12 +54,14 @@ def solve(
     plugins: Iterable[PathLike] = (),
     watch: Callable[[Task], None] | None = None,
     raising: bool = True,
+    errors: tuple[float, float] | None = None,
 ) -> Record:
     """Run a solver in this process, and score its best design.
 
     The run ends at `budget` evaluations, after `time` seconds or on reaching `target`. `out` is a folder
     for the result's files. `watch` is given the task as the run starts, to follow its progress.
-    Without `raising`, a solver's exception gives a record with the status "error".
+    Without `raising`, a solver's exception gives a record with the status "error". `errors` are those of
+    amplitude in dB and of phase in degrees under which an array design is also reported.
     """
     registry = load_registry(plugins)
     limits = run.Limits(budget, time, target)
@@ -67,6 +74,8 @@ def solve(
     record = run.execute(
         registry, planned, built, method, watch=watch, raising=Exception if raising else InputError
     )
+    if record.status == "ok":
+        _add_errors(built, record, errors)
     if out and record.status == "ok":
         write_result(Path(out), record, built)
     return record
@@ -116,6 +125,7 @@ def score(
     problem: Problem | str,
     design: PathLike | Scored | Mapping[str, Any] | ArrayLike,
     *,
+    errors: tuple[float, float] | None = None,
     plugins: Iterable[PathLike] = (),
 ) -> Scored:
     """The referee's verdict on a design: a file, a record, a dict of positions and weights, or x."""
@@ -123,12 +133,23 @@ def score(
     if isinstance(design, str | os.PathLike):
         data = read_design(Path(design), built.space)
         try:
-            return score(built, data)
+            return score(built, data, errors=errors)
         except InputError as error:
             raise InputError(f"{design}: {error}") from error
     given = design.data() if isinstance(design, Scored) else design
     verdict = _score_fields(built, given if isinstance(given, Mapping) else {"x": given})
-    return Scored.of(built, verdict)
+    scored = Scored.of(built, verdict)
+    _add_errors(built, scored, errors)
+    return scored
+
+
+def _add_errors(problem: Problem, scored: Scored, errors: tuple[float, float] | None) -> None:
+    if errors := errors or getattr(problem, "errors", None):
+        from antopt.arrays import ArrayProblem, tolerances
+
+        if not isinstance(problem, ArrayProblem) or not scored.design:
+            raise InputError(f"{problem.spec} has no weights to put errors on.")
+        scored.errors = tolerances.under_errors(problem, scored.design, *errors)
 
 
 def published(problem: Problem) -> Scored | None:

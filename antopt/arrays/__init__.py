@@ -7,8 +7,8 @@ from antopt.arrays.designs import design, unpack
 from antopt.arrays.dipoles import Dipoles, IsolatedWires, Wires
 from antopt.arrays.elements import Cosine
 from antopt.arrays.embedded import Embedded
-from antopt.arrays.excitations import FixedAmplitudes, FreePhases, PhaseSteps, Taper, Thinning
-from antopt.arrays.gains import Beamwidth, CoherenceLoss, Directivity
+from antopt.arrays.excitations import BitPhases, FixedAmplitudes, FreePhases, PhaseSteps, Taper, Thinning
+from antopt.arrays.gains import Beamwidth, CoherenceLoss, Directivity, ElementsOn, GainLoss, RealizedGain
 from antopt.arrays.goals import Goal, at_least, at_most, maximize, minimize
 from antopt.arrays.layouts import FixedLayout, FreeGaps, Nudged, SharedSlack, WithScatterers, along_x, line
 from antopt.arrays.levels import MaskExcess, MeanLevel, PeakLevel
@@ -20,7 +20,7 @@ from antopt.arrays.ports import ActiveReflection, Vswr
 from antopt.arrays.problem import ArrayProblem
 from antopt.arrays.regions import AZIMUTH, BROADSIDE, Plane, Region
 from antopt.arrays.shapes import ShapeError, cosecant_squared, flat_top, tabulated
-from antopt.arrays.zones import cone, direction, outside_cone, sector
+from antopt.arrays.zones import annulus, cone, direction, outside_cone, sector
 
 __all__ = [
     "AZIMUTH",
@@ -28,17 +28,20 @@ __all__ = [
     "ActiveReflection",
     "ArrayProblem",
     "Beamwidth",
+    "BitPhases",
     "CoherenceLoss",
     "Cosine",
     "Dipoles",
     "Directivity",
     "Displacement",
+    "ElementsOn",
     "Embedded",
     "FixedAmplitudes",
     "FixedLayout",
     "FreeGaps",
     "FreePhases",
     "FreePlanar",
+    "GainLoss",
     "Goal",
     "IsolatedWires",
     "LinearAdmittance",
@@ -53,6 +56,7 @@ __all__ = [
     "PhaseSteps",
     "Plane",
     "Radius",
+    "RealizedGain",
     "Region",
     "ShapeError",
     "SharedSlack",
@@ -65,6 +69,7 @@ __all__ = [
     "Wires",
     "WithScatterers",
     "along_x",
+    "annulus",
     "at_least",
     "at_most",
     "cone",

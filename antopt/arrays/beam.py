@@ -78,6 +78,11 @@ class Beam:
         pairs = zip(self.positions, self.weights, strict=True)
         return [replace(self, positions=p[None], weights=w[None]) for p, w in pairs]
 
+    @cached_property
+    def cases(self) -> dict[object, "Beam"]:
+        """The same designs at other scan angles and frequencies, kept so that goals share them."""
+        return {}
+
     @property
     def currents(self) -> Array:
         """The strength of each source, (batch, elements)."""
@@ -110,6 +115,12 @@ class Beam:
 
     def field(self, directions: Array) -> Array:
         """The field (batch, d, polarisations) in directions (d, 3). The co-polar part comes first."""
+        if not self.model.shared_pattern and len(directions) > (
+            most := MAX_PHASORS // self.weights.shape[1] + 1
+        ):
+            return np.hstack(
+                [self.field(directions[first : first + most]) for first in range(0, len(directions), most)]
+            )
         factor = self.element_factor(directions)
         if factor is None or factor.shape[2] == 1:
             field: Array = compiled().array_factor(self.positions, self.currents, directions)[..., None]
@@ -135,6 +146,11 @@ class Beam:
     @cached_property
     def look_intensity(self) -> Array:
         return np.asarray(np.abs(self.look_field) ** 2 + TINY)
+
+    @cached_property
+    def look_responses(self) -> Array:
+        """For one design, the co-polar look field of a unit weight on each element."""
+        return np.asarray(self.steering(self.setup.look[None])[0, 0])
 
     def field_slope(self, directions: Array, factors: Array, summed: bool = False) -> Array:
         """The slope of Re(factors . field) in each direction, (d, n), or of their sum, (1, n)."""
@@ -189,7 +205,9 @@ class Beam:
         if self.is_line():
             return np.asarray(compiled().line_mean_power(self.positions, self.currents))
         pairs = zip(self.positions, self.currents, strict=True)
-        return np.array([(i.conj() @ np.sinc(2 * cdist(r, r)) @ i).real for r, i in pairs])
+        return np.array(
+            [sum(part @ _sincs(r.tobytes()) @ part for part in (i.real, i.imag)) for r, i in pairs]
+        )
 
     def responses(self, directions: Array) -> Array:
         """For designs that share their positions: the fields, (d, polarisations, batch)."""
@@ -210,13 +228,14 @@ class Beam:
 
     def power_gram(self) -> Array:
         """The same over the sphere, so that its diagonal is `mean_power`."""
-        sinc = np.sinc(2 * cdist(self.positions[0], self.positions[0]))
-        return np.asarray(self.currents.conj() @ sinc @ self.currents.T)
+        return np.asarray(self.currents.conj() @ _sincs(self.positions[0].tobytes()) @ self.currents.T)
 
     def mean_power_slope(self) -> Array:
         """The slope of `mean_power`, (1, n)."""
+        sinc, currents = _sincs(self.positions[0].tobytes()), self.currents[0]
+        if not self.setup.moving:
+            return self.pull_currents(2 * (sinc @ currents.real - 1j * (sinc @ currents.imag))[None], None)
         distances = cdist(self.positions[0], self.positions[0])
-        sinc = np.sinc(2 * distances)
         rate = (np.cos(2 * np.pi * distances) - sinc) / np.maximum(distances, 1e-6)
         return self.pull_currents(*quadratic_slopes(self.positions[0], self.currents[0], sinc, rate))
 
@@ -231,6 +250,13 @@ class Beam:
     def details(self) -> dict[str, Any]:
         """For one design, what a record should hold besides its positions and weights."""
         return {}
+
+
+@lru_cache(maxsize=2)
+def _sincs(places: bytes) -> Array:
+    """The mutual powers of isotropic sources; kept, since many layouts never move."""
+    positions = np.frombuffer(places).reshape(-1, 3)
+    return np.asarray(np.sinc(2 * cdist(positions, positions)))
 
 
 def unit_offsets(positions: Array) -> Array:
@@ -251,6 +277,8 @@ class Model:
     differentiable = True
     shared_pattern = True
     radiates_below = True
+    gain_scale: float | None = None
+    """Realised gain is this times the intensity over the sum of |weights|^2; None if that is unknown."""
 
     def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:
         return Beam(positions, weights, setup, pull, self)

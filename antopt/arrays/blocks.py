@@ -16,6 +16,8 @@ class Block(ABC):
     lower: ArrayLike = 0.0
     upper: ArrayLike = 1.0
     start: ArrayLike = 0.5
+    steered = True
+    """For phases: they count from those that steer the beam."""
     scale: float = 1.0
     """A step that changes an element's field by about its own size."""
 
@@ -54,14 +56,27 @@ class Constant(Block):
 
 
 class Sharing:
-    """Which variable each of `count` values takes. Symmetric values share one, counted from the centre."""
+    """Which variable each of `count` values takes. Symmetric values share one, counted from the centre.
 
-    def __init__(self, count: int, symmetric: bool) -> None:
+    An array for `symmetric` gives each value's variable outright.
+    """
+
+    def __init__(self, count: int, symmetric: bool | Array) -> None:
         order = np.arange(count)
-        self.symmetric = symmetric
-        self.index = np.abs(2 * order - count + 1) // 2 if symmetric else order
-        self.size = int(self.index.max()) + 1
+        self.symmetric = symmetric is not False
+        self.index = (
+            np.abs(2 * order - count + 1) // 2
+            if symmetric is True
+            else order
+            if symmetric is False
+            else symmetric
+        )
         self.uses = np.bincount(self.index)
+        self.size = len(self.uses)
+        # A column per use of each variable; variables with fewer uses repeat one, and are weighted for it.
+        members = np.argsort(self.index, kind="stable")
+        firsts = np.cumsum(self.uses) - self.uses
+        self._members = [members[firsts + use % self.uses] for use in range(int(np.lcm.reduce(self.uses)))]
 
     def names(self, pattern: str) -> list[str]:
         return [pattern.format(i + 1) for i in range(self.size)]
@@ -70,13 +85,13 @@ class Sharing:
         """Values (..., count) summed per variable, (..., size)."""
         if not self.symmetric:
             return values
-        return np.asarray((values[..., -self.size :] + values[..., self.size - 1 :: -1]) * (self.uses / 2))
+        return np.asarray(sum(values[..., each] for each in self._members) * (self.uses / len(self._members)))
 
     def mean(self, values: Array) -> Array:
         return np.asarray(self.total(values) / self.uses)
 
     def broken_by(self, values: Array, tolerance: float) -> bool:
-        return self.symmetric and bool(np.abs(values - values[::-1]).max() > tolerance)
+        return self.symmetric and bool(2 * np.abs(values - self.mean(values)[self.index]).max() > tolerance)
 
 
 def sum_from_each(slopes: Array) -> Array:

@@ -12,6 +12,8 @@ from antopt.arrays.variables import Variables
 from antopt.core.capabilities import ConeForm, Norms
 from antopt.core.space import Array
 
+MAX_VARIABLES = 2500  # the program is dense
+
 
 class WeightSpace:
     """The weights as a linear function of a real vector z, scaled so that the look field is 1.
@@ -33,7 +35,7 @@ class WeightSpace:
             or type(variables.phases) not in (FreePhases, Steered)
         ):
             return False
-        if np.abs(look := self._basis.look_field).max() < 1e-9:
+        if variables.space.size > MAX_VARIABLES or np.abs(look := self._basis.look_field).max() < 1e-9:
             return False
         if self._complex:
             return np.isinf(taper.max_ratio) and not taper.sharing.symmetric
@@ -48,6 +50,13 @@ class WeightSpace:
         positions, weights = self._variables.decode(np.eye(space.size)[part])
         weights = np.vstack([weights, 1j * weights]) if self._complex else weights
         return self._model(np.repeat(positions[:1], len(weights), axis=0), weights, self._setup)
+
+    def fits(self, goals: Sequence[Goal]) -> bool:
+        """The cone program is the whole problem."""
+        natural = all(
+            goal.measure.convex and (goal.sign < 0) == goal.measure.higher_is_better for goal in goals
+        )
+        return natural and self.exact and all(goal.measure.is_convex(self._basis) for goal in goals)
 
     def form(self, goals: Sequence[Goal], beam: Beam, first: bool) -> ConeForm:
         """The norms that matter for one design's `beam`; the `first` time, also a grid over each region."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from antopt.core.errors import InputError
 from antopt.core.space import Array
@@ -36,11 +37,16 @@ def unpack(data: dict[str, Any]) -> tuple[Array, Array]:
     return positions, parts[:, 0] + 1j * parts[:, 1]
 
 
-def aligned(positions: Array, weights: Array, template: Array) -> tuple[Array, Array]:
-    """A line array in the frame and the order of a template along x, which changes no level.
+def aligned(positions: Array, weights: Array, template: Array, on_axis: bool) -> tuple[Array, Array]:
+    """A design in the frame and the order of a template, which changes no level.
 
-    The line may lie along any axis, start anywhere, and list its elements in any order.
+    A line may lie along any axis, start anywhere, and list its elements in any order. Any other array is
+    reordered only if it has the template's own positions.
     """
+    if not on_axis:
+        distances, order = KDTree(positions).query(template)
+        same = distances.max() < 1e-6 and len(set(order)) == len(order)
+        return (positions[order], weights[order]) if same else (positions, weights)
     spans = np.ptp(positions, axis=0)
     if np.sort(spans)[1] < 1e-9:
         positions = np.roll(positions, -int(spans.argmax()), axis=1)

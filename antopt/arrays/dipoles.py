@@ -131,6 +131,11 @@ class CoupledBeam(WireBeam):
         """dZ[m, n] by the position of wire m, (3, wires, wires)."""
         return np.asarray(self.impedance_rates * unit_offsets(self.positions[0]))
 
+    @cached_property
+    def look_responses(self) -> Array:
+        own = self.steering(self.setup.look[None])[0, 0] * self.wires.strengths
+        return np.asarray(own @ self.admittances[0] * self.wires.driven)
+
     @property
     def port_currents(self) -> Array:
         return self.feeds
@@ -172,7 +177,12 @@ class IsolatedWires(Model):
         return np.flatnonzero(self.wires.driven)
 
 
+@dataclass(frozen=True)
 class Dipoles(IsolatedWires):
     """Wires coupled by the induced-EMF method."""
 
     beam_type = CoupledBeam
+
+    def __post_init__(self) -> None:
+        # A source of V volts behind R ohms makes |V|^2 / (8 R) available.
+        vars(self).update(gain_scale=4 * self.wires.source_ohm * ETA_OHM / np.pi or None)

@@ -1,10 +1,12 @@
 """The figures of an array design: its pattern under its mask, its layout and its weights."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from antopt.arrays.beam import Beam
+from antopt.arrays.cases import Worst
 from antopt.arrays.goals import Goal
 from antopt.arrays.grid import directions_of
 from antopt.arrays.levels import MaskExcess, PeakLevel
@@ -12,6 +14,7 @@ from antopt.arrays.measures import Measure, Sum, decibels
 from antopt.arrays.regions import Arc, Directions, Plane, Region
 from antopt.arrays.shapes import ShapeError
 from antopt.arrays.zones import Zone
+from antopt.core.errors import InputError
 from antopt.core.figures import Figure, Image, Series
 from antopt.core.space import Array
 
@@ -23,14 +26,27 @@ def _masks(beam: Beam, measure: Measure, limit: float | None) -> Iterator[tuple[
     if isinstance(measure, Sum):
         for _, part in measure.parts:
             yield from _masks(beam, part, None)
+    elif isinstance(measure, Worst):
+        case, own = measure.parts[0]
+        worst = float(measure.values(beam)[0]) if limit is None and isinstance(own, PeakLevel) else limit
+        yield from _masks(case.beam(beam), own, worst)
     elif isinstance(measure, MaskExcess):
         if limit is None:
             limit = float(measure.values(beam)[0]) if isinstance(measure, PeakLevel) else 0
-        yield from ((region, level + limit) for region, level in measure.mask)
+        yield from ((getattr(region, "whole", region), level + limit) for region, level in measure.mask)
 
 
 def _levels_db(beam: Beam, directions: Array) -> Array:
-    return decibels(beam.intensity(directions)[0] / beam.look_intensity)
+    """NaN where the element patterns have no data."""
+    try:
+        return decibels(beam.intensity(directions)[0] / beam.look_intensity)
+    except InputError:
+        halves = np.array_split(directions, 2)
+        return (
+            np.concatenate([_levels_db(beam, half) for half in halves])
+            if len(directions) > 4
+            else directions[:, 0] * np.nan
+        )
 
 
 def _floor_db(masks: Sequence[tuple[Region, float]]) -> float:
@@ -48,7 +64,7 @@ def _cut(beam: Beam, plane: Plane, span_deg: tuple[float, float], goals: Sequenc
             ends = np.array([region.start_deg, region.stop_deg])
             if region.past_null:
                 ends[0] = region.maxima(beam, region.intensity(beam), False)[0][0]
-            limits.append(Series(ends, np.full(2, level), "limit"))
+            limits += [Series(ends + turn, np.full(2, level), "limit") for turn in (-360, 0, 360)]
         elif isinstance(region, Directions) and len(region.vectors) <= 20:
             nulls = [plane.angle_deg(vector) for vector in region.vectors]
             angles = np.sort(np.append(angles, nulls))
@@ -59,9 +75,10 @@ def _cut(beam: Beam, plane: Plane, span_deg: tuple[float, float], goals: Sequenc
         along = np.linspace(shape.arc.start_deg, shape.arc.stop_deg, 100)
         limits.append(Series(along, shape.desired(along), "limit"))
     levels = _levels_db(beam, plane.direction(angles))
-    series = [Series(angles, levels), *limits]
+    limits = [replace(each, x=np.clip(each.x, *span_deg)) for each in limits]
+    series = [Series(angles, levels), *(each for each in limits if np.ptp(each.x))]
     return Figure(
-        "pattern", "angle (deg)", LEVEL, series, y_limits=(_floor_db(masks), min(levels.max(), 40) + 3)
+        "pattern", "angle (deg)", LEVEL, series, y_limits=(_floor_db(masks), min(np.nanmax(levels), 40) + 3)
     )
 
 

@@ -1,56 +1,17 @@
 """Arrays whose elements are known by their sampled patterns."""
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
-from antopt.arrays.beam import Beam, Model, Pull, Setup, no_slopes
+from antopt.arrays.beam import TINY, Beam, Model, Pull, Setup, no_slopes
 from antopt.arrays.compiled import compiled
-from antopt.arrays.regions import Plane
-from antopt.core.errors import InputError
+from antopt.arrays.elements import Element
+from antopt.arrays.patterns import CutPatterns, Patterns
+from antopt.arrays.regions import Directions, Plane, Region
 from antopt.core.space import Array
 
-SLACK_DEG = 1e-6
-
-
-class Patterns(ABC):
-    """Element patterns, with phases that refer to each element's own position."""
-
-    @abstractmethod
-    def __call__(self, directions: Array) -> Array:
-        """The fields, (d, polarisations, elements). Directions that were not sampled are an error."""
-
-
-class CutPatterns(Patterns):
-    """Patterns (samples, polarisations, elements) at rising angles of one plane, joined by splines."""
-
-    def __init__(self, plane: Plane, angles_deg: Array, values: Array) -> None:
-        self.plane, self.first_deg = plane, float(angles_deg[0])
-        closing_deg = self.first_deg + 360 - angles_deg[-1]
-        if closing_deg < SLACK_DEG:
-            angles_deg, values = angles_deg[:-1], values[:-1]
-        if periodic := closing_deg <= np.diff(angles_deg).max() + SLACK_DEG:
-            angles_deg, values = (
-                np.append(angles_deg, self.first_deg + 360),
-                np.concatenate([values, values[:1]]),
-            )
-        self.last_deg = float(angles_deg[-1])
-        self._spline = CubicSpline(angles_deg, values, bc_type="periodic" if periodic else "not-a-knot")
-
-    def __call__(self, directions: Array) -> Array:
-        along, across = directions @ self.plane.zero, directions @ self.plane.ninety
-        if (np.hypot(along, across) < 1 - 1e-9).any():
-            raise InputError("The patterns cover one plane only, and a goal needs directions outside it.")
-        angles = (np.degrees(np.arctan2(across, along)) - self.first_deg + SLACK_DEG) % 360
-        angles += self.first_deg - SLACK_DEG
-        if (angles > self.last_deg + SLACK_DEG).any():
-            raise InputError(
-                f"The patterns cover {self.first_deg:g} to {self.last_deg:g} degrees, "
-                f"and a goal needs {(angles.max() + 180) % 360 - 180:.4g}."
-            )
-        return np.asarray(self._spline(angles))
+MAX_STEADY_SAMPLES = 800
 
 
 @dataclass(frozen=True)
@@ -60,22 +21,50 @@ class EmbeddedBeam(Beam):
     def is_line(self, in_azimuth: bool = False) -> bool:
         return False
 
+    def _unchanging(self, directions: Array) -> bool:
+        """Read-only directions are a region's own, and on a fixed layout their steering is worth keeping."""
+        return not (directions.flags.writeable or self.setup.moving)
+
+    def steering(self, directions: Array) -> Array:
+        if not self._unchanging(directions):
+            return super().steering(directions.copy())
+        if id(directions) not in self.model.kept:
+            self.model.kept[id(directions)] = directions, super().steering(directions.copy())
+        return self.model.kept[id(directions)][1]
+
+    def field(self, directions: Array) -> Array:
+        if self._unchanging(directions):
+            return np.moveaxis(self.responses(directions), 2, 0)
+        return super().field(directions.copy())
+
     def mean_power(self) -> Array:
-        raise InputError("The patterns cover one plane only, and directivity needs the whole sphere.")
+        weights = self.model.patterns.sphere_weights()
+        return np.array([one.intensity(self.model.patterns.directions)[0] @ weights for one in self.each()])
+
+    def mean_power_slope(self) -> Array:
+        directions, weights = self.model.patterns.directions, self.model.patterns.sphere_weights()
+        return self.field_slope(
+            directions, 2 * weights[:, None] * self.field(directions)[0].conj(), summed=True
+        )
+
+    def power_gram(self) -> Array:
+        return self.gram(self.model.patterns.directions.copy(), self.model.patterns.sphere_weights())
 
 
 @dataclass(frozen=True, eq=False)
 class Embedded(Model):
-    """Each element keeps its pattern wherever it moves. Unmoved, that includes all coupling exactly."""
+    """Each element keeps its own pattern wherever it moves. Unmoved, that includes all coupling exactly."""
 
     patterns: Patterns
+    gain_scale: float | None = None
+    kept: dict[int, tuple[Array, Array]] = field(default_factory=dict, repr=False)
     shared_pattern = False
-
-    def pattern(self, directions: Array) -> Array:
-        return self.patterns(directions)
 
     def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:
         return EmbeddedBeam(positions, weights, setup, pull, self)
+
+    def pattern(self, directions: Array) -> Array:
+        return self.patterns(directions)
 
     @classmethod
     def from_cut(
@@ -84,10 +73,33 @@ class Embedded(Model):
         """From the ports' fields (samples, polarisations, ports), whose phases refer to the origin."""
         values = np.zeros((*fields.shape[:2], len(positions)), complex)
         values[:, :, ports] = fields
-        return cls(
-            CutPatterns(
-                plane,
-                angles_deg,
-                values / compiled().phasors(positions, plane.direction(angles_deg))[:, None],
-            )
-        )
+        own = values / compiled().phasors(positions, plane.direction(angles_deg))[:, None]
+        return cls(CutPatterns(plane, angles_deg, own))
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated(Element):
+    """Uncoupled elements that share one sampled pattern."""
+
+    patterns: Patterns
+    gain_scale: float | None = None
+    size = 4.0  # for the sphere's quadrature: a real element's pattern has some detail of its own
+
+    def pattern(self, directions: Array) -> Array:
+        return self.patterns(directions / (np.linalg.norm(directions, axis=1, keepdims=True) + TINY))
+
+
+class Samples(Directions):
+    """A region as the pattern files sampled it, with its edges. `whole` is the region itself."""
+
+    nulls = False
+
+    def __init__(self, whole: Region, sampled: Array) -> None:
+        vectors = np.vstack([sampled[whole.contains(sampled)], whole.edges()])
+        vectors = vectors[np.sort(np.unique(vectors.round(9) + 0, axis=0, return_index=True)[1])]
+        vectors.flags.writeable = False
+        super().__init__(vectors)
+        self.whole, self.steady = whole, len(vectors) <= MAX_STEADY_SAMPLES
+
+    def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
+        return self.whole.quadrature(beam, per_lobe)

@@ -33,7 +33,7 @@ class Taper(Block):
     """Amplitudes in [1 / max_ratio, 1]."""
 
     def __init__(
-        self, count: int, max_ratio: float = np.inf, symmetric: bool = False, start: ArrayLike = 1.0
+        self, count: int, max_ratio: float = np.inf, symmetric: bool | Array = False, start: ArrayLike = 1.0
     ) -> None:
         self.sharing, self.max_ratio = Sharing(count, symmetric), max_ratio
         self.names = self.sharing.names("amplitude_{}")
@@ -64,7 +64,7 @@ class Thinning(Taper):
 
     kind = "binary"
 
-    def __init__(self, count: int, symmetric: bool = False) -> None:
+    def __init__(self, count: int, symmetric: bool | Array = False) -> None:
         super().__init__(count, symmetric=symmetric)
         self.names = self.sharing.names("on_{}")
 
@@ -129,3 +129,31 @@ class PhaseSteps(FreePhases):
 
     def encode(self, values: Array) -> Array:
         return wrapped(np.diff(values))
+
+
+class BitPhases(FreePhases):
+    """The settings of n-bit phase shifters, in steps from the nearest settings to `start_rad`."""
+
+    kind, steered = "integer", False
+
+    def __init__(self, bits: int, start_rad: Array) -> None:
+        self.names = [f"phase_{i + 1}_steps" for i in range(len(start_rad))]
+        self.levels, self.step = 2**bits, 2 * np.pi / 2**bits
+        self.lower, self.upper = -self.levels // 2, self.levels // 2 - 1
+        self.home = np.rint((start_rad - start_rad[0]) / self.step)
+
+    def decode(self, X: Array) -> Array:
+        return np.asarray((X + self.home) * self.step)
+
+    def pull(self, x: Array, slopes: Array) -> Array:
+        return np.asarray(slopes * self.step)
+
+    def encode(self, values: Array) -> Array:
+        steps = np.rint((values - values[0]) / self.step) - self.home
+        return np.asarray((steps + self.levels // 2) % self.levels - self.levels // 2)
+
+    def faults(self, values: Array) -> list[str]:
+        off = np.abs(wrapped(values - values[0] - self.decode(self.encode(values))))
+        return [f"the phases must differ by whole steps of {np.degrees(self.step):g} degrees"] * bool(
+            off.max() > TOLERANCE
+        )

@@ -6,6 +6,7 @@ from scipy.optimize import brentq
 from antopt.arrays.beam import TINY, Beam
 from antopt.arrays.measures import DB_PER_NEPER, SmoothMeasure, decibels, root
 from antopt.arrays.regions import Plane
+from antopt.core.errors import InputError
 from antopt.core.space import Array
 
 
@@ -38,6 +39,71 @@ class CoherenceLoss(SmoothMeasure):
         return np.asarray(DB_PER_NEPER * (total_slope - beam.look_slope))
 
 
+class RealizedGain(SmoothMeasure):
+    """The co-polar gain in the look direction, counted on the power that is sent to the ports."""
+
+    unit = "dBi"
+    higher_is_better = convex = True
+
+    def _scale(self, beam: Beam) -> Array | float:
+        if beam.model.gain_scale is None:
+            raise InputError(
+                "Realised gain needs dipoles with a source impedance, or patterns with their incident_power_w."
+            )
+        return beam.model.gain_scale
+
+    def values(self, beam: Beam) -> Array:
+        return decibels(
+            self._scale(beam) * beam.look_intensity / ((np.abs(beam.weights) ** 2).sum(axis=1) + TINY)
+        )
+
+    def slope(self, beam: Beam) -> Array:
+        power_slope = beam.pull(beam.weights.conj() / (np.abs(beam.weights) ** 2).sum(), None)
+        return np.asarray(DB_PER_NEPER * (beam.look_slope - power_slope))
+
+    def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
+        return [root(basis.weights.conj() @ basis.weights.T / self._scale(beam))] if first else []
+
+
+class GainLoss(RealizedGain):
+    """How far the realised gain is below the best that any weights give in the look direction."""
+
+    unit = "dB"
+    higher_is_better = False
+
+    def _scale(self, beam: Beam) -> Array:
+        return np.array([1 / (np.linalg.norm(one.look_responses) ** 2 + TINY) for one in beam.each()])
+
+    def values(self, beam: Beam) -> Array:
+        return -super().values(beam)
+
+    def slope(self, beam: Beam) -> Array:
+        if not beam.setup.moving:
+            return -super().slope(beam)
+        # The best gain moves with the positions as the gain of the best weights, held fixed, does.
+        still = np.zeros((1, *beam.positions.shape[1:]))
+        best = beam.model(
+            beam.positions,
+            beam.look_responses.conj()[None],
+            beam.setup,
+            lambda _, by_positions: beam.pull(None, still if by_positions is None else by_positions),
+        )
+        return np.asarray(DB_PER_NEPER * best.look_slope - super().slope(beam))
+
+
+class ElementsOn(SmoothMeasure):
+    """The sum of the amplitudes, which for a thinned array is the number of elements that are on."""
+
+    unit = ""
+
+    def values(self, beam: Beam) -> Array:
+        return np.asarray(np.abs(beam.weights).sum(axis=1).round(9))
+
+    def slope(self, beam: Beam) -> Array:
+        steered = np.exp(2j * np.pi * beam.positions @ beam.setup.look)
+        return beam.pull(np.where(beam.weights, np.exp(-1j * np.angle(beam.weights)), steered), None)
+
+
 class Beamwidth(SmoothMeasure):
     """The angle in a plane between the half-power points on either side of the look direction."""
 
@@ -53,10 +119,13 @@ class Beamwidth(SmoothMeasure):
 
     def _edge_deg(self, beam: Beam, side: int) -> float | None:
         """The nearest half-power angle on one side, if there is one."""
-        offsets = np.linspace(0, 180, int(16 * max(beam.setup.extent, 4)))
-        angles = self.plane.angle_deg(beam.setup.look) + side * offsets
-        first = int(np.argmax(self._excess(beam, angles) < 0))
-        if not first:
+        # Outwards in steps, since patterns that cover part of the plane may end beyond the beam.
+        step_deg, centre_deg = 11 / max(beam.setup.extent, 8), self.plane.angle_deg(beam.setup.look)
+        for start_deg in np.arange(0, 180, 6 * step_deg):
+            angles = centre_deg + side * (start_deg + step_deg * np.arange(7))
+            if first := int(np.argmax(self._excess(beam, angles) < 0)):
+                break
+        else:
             return None
         return float(brentq(lambda angle: self._excess(beam, angle)[0], angles[first - 1], angles[first]))
 

@@ -31,6 +31,7 @@ class Layout(Block):
     """No layout is longer, in wavelengths."""
     on_axis = True
     flat = True
+    nominal = False
     scale = 0.3
 
     def relocate(self, x: Array, rng: np.random.Generator) -> Array:
@@ -51,10 +52,11 @@ def _reinserted(gaps: Array, rng: np.random.Generator) -> Array:
 
 
 class FixedLayout(Constant, Layout):
-    """Elements that stay where they are."""
+    """Elements that stay where they are. `nominal` positions are only a stand-in, which no design need match."""
 
-    def __init__(self, positions: ArrayLike) -> None:
+    def __init__(self, positions: ArrayLike, nominal: bool = False) -> None:
         super().__init__(positions)
+        self.nominal = nominal
         self.count = len(self.values)
         self.extent = float(np.linalg.norm(np.ptp(self.values, axis=0)))
         self.on_axis, self.flat = not self.values[:, 1:].any(), not self.values[:, 2].any()
@@ -112,16 +114,23 @@ class FreeGaps(Layout):
 class SharedSlack(Layout):
     """A line of a given aperture whose gaps share out the slack above `min_gap`, so every x is valid.
 
-    A symmetric line is centred; any other starts at the origin. With `may_shrink`, one more share
+    A symmetric line is centred; any other starts at x = `first`. With `may_shrink`, one more share
     stands for the slack that is left unused. The start is uniform, at the full aperture.
     """
 
     def __init__(
-        self, count: int, aperture: float, min_gap: float, symmetric: bool = False, may_shrink: bool = False
+        self,
+        count: int,
+        aperture: float,
+        min_gap: float,
+        symmetric: bool = False,
+        may_shrink: bool = False,
+        first: float = 0,
     ) -> None:
         self.count, self.extent, self.min_gap, self.may_shrink = count, aperture, min_gap, may_shrink
+        self.first = first
         self.slack = aperture - (count - 1) * min_gap
-        if self.slack < 0:
+        if self.slack < -1e-9:
             raise ValueError(
                 f"{count} elements at least {min_gap:g} apart need an aperture of at least "
                 f"{(count - 1) * min_gap:g}, not {aperture:g}"
@@ -140,7 +149,9 @@ class SharedSlack(Layout):
         shares, total = self._shares(X)
         positions = np.zeros((len(X), self.count, 3))
         (self.min_gap + self.slack * shares / total).cumsum(axis=1, out=positions[:, 1:, 0])
-        return positions - positions[:, -1:] / 2 if self.sharing.symmetric else positions
+        return (
+            positions - positions[:, -1:] / 2 if self.sharing.symmetric else positions + along_x(self.first)
+        )
 
     def pull(self, x: Array, slopes: Array) -> Array:
         by_gaps = sum_from_each(slopes[:, :, 0])
@@ -172,28 +183,29 @@ class SharedSlack(Layout):
 
 
 class Nudged(Layout):
-    """Each of the `movable` elements may leave its place along x by up to `radius`."""
+    """Each of the `movable` elements may leave its place by up to `radius` along x, and `in_plane` along y too."""
 
-    def __init__(self, positions: ArrayLike, radius: float, movable: Sequence[int]) -> None:
-        self.home, self.radius, self.movable = FixedLayout(positions), radius, list(movable)
-        self.names = [f"shift_{i + 1}" for i in self.movable]
+    def __init__(
+        self, positions: ArrayLike, radius: float, movable: Sequence[int], in_plane: bool = False
+    ) -> None:
+        self.home, self.radius = FixedLayout(positions), radius
+        axes = range(1 + in_plane)
+        self.names = [f"{'xy'[axis]}_shift_{i + 1}" for i in movable for axis in axes]
+        self._moved = (..., np.repeat(list(movable), len(axes)).astype(int), np.tile(axes, len(movable)))
         self.lower, self.upper, self.start = -radius, radius, 0.0
-        self.count, self.extent, self.on_axis = (
-            self.home.count,
-            self.home.extent + 2 * radius,
-            self.home.on_axis,
-        )
+        self.count, self.extent = self.home.count, self.home.extent + 2 * radius * len(axes) ** 0.5
+        self.on_axis = self.home.on_axis and not in_plane
 
     def decode(self, X: Array) -> Array:
         positions = self.home.decode(X)
-        positions[:, self.movable, 0] += X
+        positions[self._moved] += X
         return positions
 
     def pull(self, x: Array, slopes: Array) -> Array:
-        return slopes[:, self.movable, 0]
+        return slopes[self._moved]
 
     def encode(self, values: Array) -> Array:
-        return np.asarray((values - self.home.values)[self.movable, 0])
+        return np.asarray((values - self.home.values)[self._moved])
 
     def faults(self, values: Array) -> list[str]:
         allowed = self.decode(np.clip(self.encode(values), -self.radius, self.radius)[None])[0]

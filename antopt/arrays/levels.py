@@ -40,12 +40,13 @@ class MaskExcess(Measure):
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
         norms = []
         for region, level_db in self._needed(beam):
-            directions = region.peaks(beam)
-            heights = beam.intensity(directions)[0]
-            high = np.argsort(-heights)[
-                : min(np.count_nonzero(heights >= heights.max() / 4), 2 * len(basis) + 10)
-            ]
-            directions = region.outline(beam, 3 * len(basis)) if first else directions[high]
+            if first:
+                directions = region.outline(beam, 3 * len(basis))
+            else:
+                peaks = region.peaks(beam)
+                directions = _highest(
+                    peaks, beam.intensity(peaks)[0], 2 * len(basis) + 10, 0.2 / max(beam.setup.extent, 2)
+                )
             norms.append(basis.responses(directions) * 10 ** (-level_db / 20))
         if first and self.floor_db is not None:
             norms.append(basis.look_field[None, None] * 10 ** (self.floor_db / 20))
@@ -62,12 +63,21 @@ class MaskExcess(Measure):
         return float(decibels(np.asarray(value))), DB_PER_NEPER * slope / value
 
 
+def _highest(directions: Array, heights: Array, most: int, apart: float) -> Array:
+    """The highest directions, leaving out any that is close to a higher one."""
+    order, chosen = np.argsort(-heights)[: np.count_nonzero(heights >= heights.max() / 4)], list[int]()
+    while len(order) and len(chosen) < most:
+        chosen.append(order[0])
+        order = order[np.linalg.norm(directions[order] - directions[order[0]], axis=1) > apart]
+    return directions[chosen]
+
+
 def _probes(beam: Beam, region: Region, gain: float) -> tuple[Array, Array, Array]:
     """Directions and factors, and the values Re(factors . field), whose largest is the peak amplitude."""
     directions = region.peaks(beam)
     field = beam.field(directions)[0]
     factors = field.conj() / (np.linalg.norm(field, axis=1, keepdims=True) + TINY)
-    if isinstance(region, Directions):
+    if isinstance(region, Directions) and region.nulls:
         # |F| has a kink at a null. Its real and imaginary parts, which it bounds, show both sides of it.
         sides = np.kron([[1], [-1], [1j], [-1j]], np.eye(field.shape[1]))
         factors = np.vstack([factors, np.repeat(sides, len(directions), axis=0)])

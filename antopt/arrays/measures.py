@@ -43,6 +43,9 @@ class Measure(ABC):
     def terms(self, beam: Beam) -> list[Terms]:
         """The measure of one design as a sum of maxima of smooth terms."""
 
+    def is_convex(self, basis: Beam) -> bool:
+        return self.convex
+
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
         """If convex: complex matrices (t, rows, len(basis)) whose largest norm at `beam` gives the measure."""
         raise NotImplementedError

@@ -9,16 +9,18 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.arrays import designs
+from antopt.arrays import designs, exports
 from antopt.arrays.beam import Beam, Model, Setup
 from antopt.arrays.blocks import Block
 from antopt.arrays.compiled import compiled
 from antopt.arrays.convex import WeightSpace
+from antopt.arrays.dipoles import WireBeam
 from antopt.arrays.drawing import draw
 from antopt.arrays.goals import Goal, maximize, minimize
 from antopt.arrays.layouts import Layout
 from antopt.arrays.measures import Measure
-from antopt.arrays.regions import Arc, Plane
+from antopt.arrays.ports import scan_impedances
+from antopt.arrays.regions import Arc, Directions, Plane
 from antopt.arrays.variables import Variables
 from antopt.core.capabilities import (
     Blocks,
@@ -44,6 +46,14 @@ class ArrayProblem(Problem):
 
     `look` is the beam direction as a unit vector. `metrics` are reported, and play no part in the search.
     """
+
+    wavelength_m: float | None = None
+    errors: tuple[float, float] | None = None
+    """The amplitude error in dB and the phase error in degrees that designs are reported under."""
+    scattering: tuple[Array, float] | None = None
+    """The ports' S matrix and its reference in ohms, from which records get the scan impedances."""
+    given_cut: Arc | None = None
+    """The plane and the angles that the problem is about, where its goals might not tell."""
 
     def __init__(
         self,
@@ -91,9 +101,16 @@ class ArrayProblem(Problem):
     @property
     def _arcs(self) -> list[Arc]:
         """The arcs of the goals, or else of the metrics, that share the first one's plane."""
+        if self.given_cut:
+            return [self.given_cut]
         for measures in ([goal.measure for goal in self.goals], self.metrics.values()):
             if regions := [region for measure in measures for region in measure.regions]:
-                arcs = [region for region in regions if isinstance(region, Arc)]
+                flat = all(isinstance(region, Arc | Directions) and region.steady for region in regions)
+                arcs = [
+                    region
+                    for region in regions
+                    if flat and isinstance(region, Arc) and not any(region.plane.centre)
+                ]
                 return [arc for arc in arcs if arc.plane == arcs[0].plane]
         return []
 
@@ -104,8 +121,7 @@ class ArrayProblem(Problem):
 
     def offers(self, capability: type) -> bool:
         if capability is Convex:
-            natural = all(g.measure.convex and (g.sign < 0) == g.measure.higher_is_better for g in self.goals)
-            return natural and self.space.continuous and self._weight_space.exact
+            return self.space.continuous and self._weight_space.fits(self.goals)
         if capability is Minimax and not all(r.steady for goal in self.goals for r in goal.measure.regions):
             return False
         if capability in (Differentiable, Minimax, Smoothable):
@@ -213,6 +229,15 @@ class ArrayProblem(Problem):
     def figures(self, x: Array) -> list[Figure]:
         return draw(self.beam(self.point(x)[None]), self.goals, self._arcs)
 
+    def exports(self, x: Array) -> dict[str, str]:
+        beam = self.beam(self.point(x)[None])
+        files = {"pattern.csv": exports.pattern_csv(self.figures(x)[0])}
+        if self.wavelength_m:
+            files["elements_mm.csv"] = exports.elements_csv(beam, self.wavelength_m)
+        if isinstance(beam, WireBeam):
+            files["array.nec"] = exports.nec_deck(beam, self.wavelength_m or 1.0)
+        return files
+
     def score(self, x: ArrayLike) -> Score:
         point = self.point(x)
         positions, weights = self.variables.decode(point[None])
@@ -224,11 +249,13 @@ class ArrayProblem(Problem):
             raise InputError(
                 f"The design has {len(weights)} elements, but the problem has {self.variables.count}."
             )
-        template = self.variables.decode(self.start[None])[0][0]
-        if self.setup.on_axis:
-            positions, weights = designs.aligned(positions, weights, template)
         weights = weights / (np.abs(weights).max() or 1)
+        template = self.variables.decode(self.start[None])[0][0]
+        positions = template if self.variables.layout.nominal else positions
         x, faults = self.variables.encode(positions, weights)
+        if faults:
+            positions, weights = designs.aligned(positions, weights, template, self.setup.on_axis)
+            x, faults = self.variables.encode(positions, weights)
         return self._referee(positions, weights, None if faults else x, faults)
 
     def _referee(self, positions: Array, weights: Array, x: Array | None, faults: list[str]) -> Score:
@@ -247,4 +274,6 @@ class ArrayProblem(Problem):
         else:
             metrics = {name: measure.values(beam)[0] for name, measure in self.metrics.items()}
         design = designs.design(positions, weights) | beam.details()
+        if self.scattering:
+            design["scan_impedances_ohm"] = scan_impedances(weights, *self.scattering)
         return self.verdict(self._outputs(beam)[0], x, metrics=metrics, design=design, broken=faults)

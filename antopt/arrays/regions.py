@@ -31,6 +31,11 @@ def soft_maximum(intensities: Array, sharpness: float) -> tuple[float, Array]:
     return top * total ** (2 / sharpness), rates * total ** (2 / sharpness - 1)
 
 
+def spread(directions: Array, most: int) -> Array:
+    """Some of the directions. A stride of the golden ratio spreads them evenly, whatever their order."""
+    return directions[np.sort(np.argsort(np.arange(len(directions)) * 0.6180339887 % 1)[: max(most, 50)])]
+
+
 class Region(ABC):
     """A closed set of directions."""
 
@@ -47,12 +52,16 @@ class Region(ABC):
         """The highest intensity, (batch,)."""
         return np.array([one.intensity(self.peaks(one)).max() for one in beam.each()])
 
+    def contains(self, directions: Array) -> Array:
+        raise NotImplementedError
+
+    def edges(self) -> Array:
+        """Directions (d, 3) on the boundary."""
+        raise NotImplementedError
+
     def outline(self, beam: Beam, most: int) -> Array:
         """About `most` directions spread over the region: a first set for a cone program."""
-        directions = self.quadrature(beam, 2)[0]
-        # A stride of the golden ratio spreads them evenly, whatever their order.
-        chosen = np.argsort(np.arange(len(directions)) * 0.6180339887 % 1)[: max(most, 50)]
-        return directions[np.sort(chosen)]
+        return spread(self.quadrature(beam, 2)[0], most)
 
     def soft_peak(self, beam: Beam, sharpness: float) -> tuple[float, Array]:
         """A smooth upper bound of one design's highest intensity, and its slope (1, n)."""
@@ -74,11 +83,14 @@ class Region(ABC):
         """Directions (d, 3), and weights (d,) that add up to the region's size."""
 
 
-@dataclass(frozen=True, eq=False)
 class Directions(Region):
-    """Single directions, (d, 3), such as those of nulls."""
+    """Single directions, (d, 3)."""
 
-    vectors: Array
+    nulls = True
+    """The field there may be driven to zero."""
+
+    def __init__(self, vectors: Array) -> None:
+        self.vectors = vectors
 
     def peaks(self, beam: Beam) -> Array:
         return self.vectors
@@ -88,6 +100,9 @@ class Directions(Region):
 
     def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
         return self.vectors, np.ones(len(self.vectors))
+
+    def outline(self, beam: Beam, most: int) -> Array:
+        return spread(self.vectors, most)
 
 
 @dataclass(frozen=True)
@@ -109,6 +124,11 @@ class Plane:
         """Unit vectors, (..., 3)."""
         angle = np.radians(angle_deg)[..., None]
         return np.asarray(np.cos(angle) * self._frame[0] + np.sin(angle) * self._frame[1] + self._frame[2])
+
+    @property
+    def phi_deg(self) -> float:
+        """For a plane through the zenith, the azimuth of its positive angles."""
+        return math.degrees(math.atan2(self.ninety[1], self.ninety[0]))
 
     def angle_deg(self, direction: Array) -> float:
         return math.degrees(math.atan2(direction @ self.ninety, direction @ self.zero))
@@ -155,6 +175,16 @@ class Arc(Region):
         turning = math.degrees(math.atan2(self.plane.ninety[0], self.plane.zero[0])) + 180 * np.arange(-3, 4)
         u = self.plane.direction(np.clip(turning, low, high))[:, 0]
         return float(u.min()), float(u.max())
+
+    def contains(self, directions: Array) -> Array:
+        low, high = sorted((self.start_deg, self.stop_deg))
+        offsets = directions - self.plane.centre
+        angles = np.degrees(np.arctan2(offsets @ self.plane.ninety, offsets @ self.plane.zero))
+        on_circle = np.abs(self.plane.direction(angles) - directions).max(axis=1) < 1e-7
+        return np.asarray(on_circle & ((angles - low + 1e-7) % 360 <= high - low + 2e-7))
+
+    def edges(self) -> Array:
+        return self.plane.direction([self.start_deg, self.stop_deg])
 
     def _by_kernel(self, beam: Beam) -> bool:
         """The line kernel is for `evaluate`; the referee searches by other means, in the angle itself."""

@@ -27,7 +27,7 @@ class Variables:
         self.blocks = blocks = [self.layout, self.amplitudes, self.phases]
         ends = np.cumsum([0] + [len(block.names) for block in blocks])
         self.slices = [slice(start, stop) for start, stop in itertools.pairwise(ends)]
-        self.steering = -2 * np.pi * np.where(np.abs(look) < 1e-12, 0, look)
+        self.steering = -2 * np.pi * np.where(np.abs(look) < 1e-12, 0, look) * self.phases.steered
         self.real = isinstance(self.phases, Steered) and layout.on_axis and not self.steering[0]
 
         def joined(attribute: str) -> Array:
@@ -92,7 +92,8 @@ class Variables:
         passive = ["passive elements must have weight 0"] * bool(weights[self.active :].any())
         steered = weights * np.exp(-1j * positions[:, : self.active] @ self.steering)
         sizes = np.abs(weights) / (np.abs(weights).max() or 1)
-        phases = np.where(sizes > 0, wrapped(np.angle(steered) - np.angle(steered.sum())), 0)
+        phases = wrapped(np.angle(steered) - np.angle(steered.sum()))
+        phases = np.where(sizes > 0, phases, phases[sizes.argmax()])
         pairs = list(zip(self.blocks, (positions, sizes[: self.active], phases[: self.active]), strict=True))
         x = self.space.repair(np.concatenate([block.encode(values) for block, values in pairs]))
         return x, passive + [fault for block, values in pairs for fault in block.faults(values)]

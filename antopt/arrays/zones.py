@@ -14,6 +14,7 @@ from antopt.arrays.beam import Beam, grid_gains
 from antopt.arrays.compiled import compiled
 from antopt.arrays.grid import directions_of, grid_axis
 from antopt.arrays.regions import Arc, Plane, Region, soft_maximum
+from antopt.core.errors import InputError
 from antopt.core.space import Array
 
 ZENITH = np.array([0.0, 0.0, 1.0])
@@ -78,6 +79,18 @@ class Zone(Region):
                 Arc(circle, a, b) for a, b in parts if b > a and self.contains(circle.direction((a + b) / 2))
             ]
         return rims
+
+    def edges(self) -> Array:
+        angles = [
+            np.linspace(rim.start_deg, rim.stop_deg, 2 + int(abs(rim.stop_deg - rim.start_deg) / 4))
+            for rim in self.rims
+        ]
+        return np.vstack(
+            [
+                np.empty((0, 3)),
+                *(rim.plane.direction(each) for rim, each in zip(self.rims, angles, strict=True)),
+            ]
+        )
 
     @cached_property
     def _upper(self) -> bool:
@@ -201,7 +214,10 @@ def _whole_sphere(a: Array, b: Array) -> Array:
 
 
 def _upper_half(a: Array, b: Array) -> Array:
-    return _whole_sphere(a / 2, b / 2)
+    """Past the horizon it is mirrored, since patterns may end there."""
+    directions = _whole_sphere(a / 2, b / 2)
+    directions[..., 2] = np.abs(directions[..., 2])
+    return directions
 
 
 def _to_top(values: Array, reach: float = 1) -> Array:
@@ -226,6 +242,14 @@ def cone(axis: Array, angle_deg: float) -> Zone:
 def outside_cone(axis: Array, angle_deg: float, max_theta_deg: float = 90) -> Zone:
     """The directions at least an angle from an axis; by default, only those above the xy plane."""
     return Zone(Cap(-axis, 180 - angle_deg), Cap(ZENITH, max_theta_deg))
+
+
+def annulus(axis: Array, inner_deg: float, outer_deg: float, max_theta_deg: float = 90) -> Zone:
+    """The directions between two angles from an axis."""
+    zone = Zone(Cap(axis, min(outer_deg, 180)), *outside_cone(axis, inner_deg, max_theta_deg).caps)
+    if not (0 < inner_deg < outer_deg and zone.rims):
+        raise InputError(f"There are no directions from {inner_deg:g} to {outer_deg:g} degrees off the beam.")
+    return zone
 
 
 def sector(theta_deg: tuple[float, float], phi_deg: tuple[float, float] = (0, 360)) -> list[Zone]:

@@ -57,6 +57,7 @@ class Scored(BaseModel):
     broken: list[str] = []
     x: list[float] | None = None
     design: dict[str, Any] | None = None
+    errors: dict[str, Any] | None = None
 
     @classmethod
     def of(cls, problem: Problem, score: Score) -> Self:

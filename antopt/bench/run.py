@@ -59,6 +59,7 @@ def plan(registry: Registry, problem: Problem, solver: str | Solver, seed: int, 
         seconds=limits.seconds,
         target=limits.target,
         status="error",
+        notes=list(problem.notes),
         versions=versions,
     )
 
@@ -96,7 +97,7 @@ def execute(
             task.run(solver)
             if planned.has_front and task.best:
                 task.trace_front()
-            spent = _spent(task)
+            spent = _spent(task) | {"notes": [*planned.notes, *task.notes]}
             if task.best is None:
                 raise SolverError("The solver ended without evaluating a design.")
             if planned.has_front:
@@ -108,7 +109,12 @@ def execute(
     except (Exception, SystemExit) as error:
         if isinstance(error, raising):
             raise
-        return updated(planned, status="error", cause=describe(error), **(_spent(task) if task else {}))
+        return updated(
+            planned,
+            status="error",
+            cause=describe(error),
+            **(_spent(task) | {"notes": task.notes} if task else {}),
+        )
 
 
 def updated(record: Record, **fields: Any) -> Record:
@@ -122,7 +128,6 @@ def _spent(task: Task) -> dict[str, Any]:
         "counts": dict(task.counts),
         "track": "black-box" if set(task.counts) <= {"points"} else "structured",
         "cpu_seconds": round(task.cpu_seconds, 6),
-        "notes": task.notes,
         "trace": Trace(
             evaluations=[row[0] for row in task.trace],
             cpu_seconds=[round(row[1], 6) for row in task.trace],

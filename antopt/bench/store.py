@@ -10,6 +10,7 @@ from typing import Any
 
 from antopt.bench.record import NewerFormat, Record
 from antopt.core.errors import AntoptWarning, InputError
+from antopt.core.specs import split_spec
 
 WAY_OUT = "Use another --out folder, or delete those runs."
 
@@ -20,7 +21,7 @@ def digest(value: Any) -> str:
 
 def _key(spec: str, settings: dict[str, Any]) -> str:
     """A safe file name that is the same however the spec was typed."""
-    name = spec.partition(":")[0].strip()
+    name = Path(split_spec(spec)[0]).as_posix()
     return f"{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:40]}-{digest([name, settings])}"
 
 

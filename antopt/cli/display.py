@@ -71,6 +71,22 @@ def verdict(design: Scored) -> list[str]:
     return ["Feasible."] if design.feasible else ["Not feasible:", *(f"  - {rule}" for rule in design.broken)]
 
 
+def errors(design: Scored) -> list[Table | str]:
+    if not (found := design.errors):
+        return []
+    result = table("", "median", "9 in 10 reach")
+    for name, values in found["goals"].items():
+        result.add_row(name, *map(number, values.values()))
+    met = f"; {found['within_limits']:.0%} meet every limit" * bool(design.constraints)
+    sizes = f"{found['amplitude_db']:g} dB and {found['phase_deg']:g} degrees RMS"
+    return [
+        "",
+        f"Of {found['trials']} arrays with errors of {sizes}{met}:",
+        result,
+        "",
+    ]
+
+
 def proof(record: Record) -> list[str]:
     if record.bound is None or not record.feasible:
         return []

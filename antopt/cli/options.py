@@ -53,6 +53,12 @@ def fail() -> NoReturn:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
 jobs = click.option("--jobs", type=int, metavar="N", help="Runs at a time.  [default: all cores]")
+errors = click.option(
+    "--errors",
+    type=(click.FloatRange(0, 20), click.FloatRange(0, 180)),
+    metavar="DB DEG",
+    help="Also report under random amplitude and phase errors of these standard deviations.",
+)
 budget = click.option(
     "--budget", type=int, metavar="N", help="Evaluations per run; a derivative costs three."
 )
@@ -65,6 +71,7 @@ def run_options(command: Command) -> Command:
     """The options of a single run."""
     for option in (
         as_json,
+        errors,
         click.option("--out", type=Path, metavar="DIR", help="Save the result's files here."),
         click.option("--seed", default=1, metavar="K", show_default=True, help="The random seed."),
         time,

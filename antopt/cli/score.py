@@ -10,9 +10,12 @@ from antopt.cli import options
 @click.command("score")
 @click.argument("problem")
 @click.argument("design", type=Path)
+@options.errors
 @options.as_json
 @click.pass_obj
-def command(context: options.Context, problem: str, design: Path, as_json: bool) -> None:
+def command(
+    context: options.Context, problem: str, design: Path, errors: tuple[float, float] | None, as_json: bool
+) -> None:
     """Score DESIGN exactly, and name every rule that it breaks.
 
     DESIGN is a result's .json, or a .csv with the columns x,y,z,amplitude,phase_deg or name,value.
@@ -20,10 +23,12 @@ def command(context: options.Context, problem: str, design: Path, as_json: bool)
     from antopt import api
     from antopt.cli import display
 
-    scored = api.score(problem, design, plugins=context.plugins)
+    scored = api.score(problem, design, errors=errors, plugins=context.plugins)
     if as_json:
         context.print_json(scored.data())
     else:
-        context.print(display.goals_table({"achieved": scored}), "", *display.verdict(scored))
+        context.print(
+            display.goals_table({"achieved": scored}), "", *display.verdict(scored), *display.errors(scored)
+        )
     if not scored.feasible:
         options.fail()

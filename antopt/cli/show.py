@@ -49,6 +49,8 @@ def _kind(registry: "Registry", spec: str) -> str:
     for kind, entries in registry.entries.items():
         if name in entries:
             return kind
+    if "." in name:
+        return "problem"
     raise unknown(
         "name",
         name,
@@ -94,5 +96,7 @@ def _problem(problem: "Problem", data: dict[str, Any]) -> Iterator[Any]:
         yield display.goals_table(designs)
     else:
         yield from (f"{goal.name}: {display.asked(goal)}" for goal in header.goals)
+    yield from problem.notes
+    data["notes"] = list(problem.notes)
     if figures := display.references(header, designs.get("published")):
         yield f"\nTo compare: {figures}."

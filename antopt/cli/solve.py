@@ -46,8 +46,9 @@ def run_once(
 def command(
     context: options.Context, /, problem: str, solver: str, as_json: bool, out: Path | None, **settings: Any
 ) -> None:
-    """Optimise PROBLEM, which is name[:key=value,...]."""
+    """Optimise PROBLEM, which is name[:key=value,...] or an array file."""
     from antopt import api
+    from antopt.bench.record import Scored
     from antopt.cli import display
 
     built = context.registry.problem(problem)
@@ -59,7 +60,9 @@ def command(
     if as_json:
         context.print_json(record.data())
     else:
-        start = {} if built.space.start is None else {"start": api.score(built, built.space.start)}
+        start = (
+            {} if built.space.start is None else {"start": Scored.of(built, built.score(built.space.start))}
+        )
         context.print(f"{record.problem} by {record.solver}, seed {record.seed}: {display.cost(record)}", "")
         context.print(
             display.goals_table({**start, "result": record}),
@@ -67,6 +70,7 @@ def command(
             *display.verdict(record),
             *display.proof(record),
             *record.notes,
+            *display.errors(record),
         )
         if figures := display.references(record, api.published(built)):
             context.print(f"To compare: {figures}.")

@@ -1,6 +1,7 @@
 """The hooks that plugins implement, the built-in ones too."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 import pluggy
 
@@ -31,3 +32,8 @@ def antopt_suites() -> Mapping[str, Suite] | None:
 @hookspec
 def antopt_papers() -> Mapping[str, Paper] | None:
     """Papers by name, for `antopt reproduce`."""
+
+
+@hookspec(firstresult=True)
+def antopt_open_problem(path: Path) -> Problem | None:
+    """The problem in a file, or None for a file of another kind."""

@@ -111,6 +111,8 @@ class Problem(ABC):
     """Raise it when values change, so that old results are not mixed with new ones."""
     inputs: Mapping[str, str] = {}
     """A hash of each file that the problem was built from."""
+    notes: Sequence[str] = ()
+    """What the user should know about how the problem was set up."""
 
     # The registry fills these in.
     spec: str = ""

@@ -24,7 +24,7 @@ from antopt.core.paper import Paper
 from antopt.core.problem import Problem
 from antopt.core.solver import Solver
 from antopt.core.space import Space
-from antopt.core.specs import parse_spec, resolve, settings_of, with_defaults
+from antopt.core.specs import parse_spec, resolve, settings_of, split_spec, with_defaults
 from antopt.core.suite import Suite
 
 KINDS = ("problem", "solver", "suite", "paper")
@@ -94,7 +94,7 @@ class Registry:
             if not caller.has_spec():
                 names = [name for name in vars(hooks) if name.startswith("antopt_")]
                 _warn(plugin, f"is partly ignored. {unknown('hook', caller.name, names)}")
-            elif (kind := caller.name.removeprefix("antopt_")[:-1]) in KINDS:
+            elif (kind := caller.name.removeprefix("antopt_").removesuffix("s")) in KINDS:
                 # One plugin at a time: a hook that raises would lose the other plugins' results.
                 self._collect(plugin, kind, next(h for h in caller.get_hookimpls() if h.plugin is module))
 
@@ -120,10 +120,24 @@ class Registry:
 
     def entry(self, kind: str, spec: str) -> Entry:
         """The entry that a spec names."""
-        name = spec.partition(":")[0].strip()
+        name = split_spec(spec)[0]
+        if kind == "problem" and name not in self.entries[kind] and (Path(name).suffix[1:].isalpha()):
+            return Entry(name, self._opener(Path(name)), Plugin("file", "file", ""))
         if name not in self.entries[kind]:
             raise unknown(kind, name, self.entries[kind], f"See `antopt list {kind}s`.")
         return self.entries[kind][name]
+
+    def _opener(self, path: Path) -> Callable[[], Problem]:
+        def open_problem() -> Problem:
+            """A problem from a file."""
+            problem: Problem | None = self._manager.hook.antopt_open_problem(path=path)
+            if problem is None:
+                raise InputError(
+                    f"{path} is no kind of problem file that is known. An array file ends in .toml."
+                )
+            return problem
+
+        return open_problem
 
     def settings(self, kind: str, spec: str) -> dict[str, Any]:
         """Every parameter or option of a spec, defaults included."""
@@ -142,6 +156,8 @@ class Registry:
         try:
             return entry.value(**values)
         except (Exception, SystemExit) as error:
+            if isinstance(error, InputError) and str(Path(entry.name)) in str(error):
+                raise
             raise InputError(f"Cannot build {spec}: {describe(error)}") from error
 
     def problem(self, spec: str) -> Problem:

@@ -15,9 +15,16 @@ REQUIRED = inspect.Parameter.empty
 _OUTER_COMMA = re.compile(r",(?![^(]*\))")
 
 
+def split_spec(spec: str) -> tuple[str, str]:
+    """The name or the path, and the settings. A drive's colon is part of the path."""
+    drive = 2 * bool(re.match(r"[A-Za-z]:[\\/]", spec))
+    name, _, rest = spec[drive:].partition(":")
+    return (spec[:drive] + name).strip(), rest
+
+
 def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
     """The name and its settings as text. Parentheses protect a value's commas: `inner=(a:b=1,c=2)`."""
-    name, _, rest = spec.partition(":")
+    name, rest = split_spec(spec)
     settings: dict[str, str] = {}
     for item in filter(str.strip, _OUTER_COMMA.split(rest)):
         key, equals, value = (part.strip() for part in item.partition("="))
@@ -26,7 +33,7 @@ def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
         if key in settings:
             raise InputError(f"In {spec!r}, {key} is given twice.")
         settings[key] = value[1:-1] if value[0] + value[-1] == "()" else value
-    return name.strip(), settings
+    return name, settings
 
 
 @dataclass(frozen=True)

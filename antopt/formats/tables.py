@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -61,24 +62,26 @@ class Table:
     def numbers(self, column: int) -> Array:
         """A column as finite numbers. An empty cell is an error, never a zero."""
         texts = [_plain(text) for text in self.texts(column)]
-        values = np.empty(len(texts))
-        for index, text in enumerate(texts):
-            values[index] = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
+        values = np.array([float(t.replace(",", ".")) if _NUMBER.fullmatch(t) else math.nan for t in texts])
         if not np.isfinite(values).all():
             index = int(np.isfinite(values).argmin())
             place = f"{self.path}, line {self.rows[index][0]}"
             raise InputError(
                 f"{place}: {self._name(column)} is {texts[index][:40]!r}, which is not a number."
             )
-        if commas := [index for index, text in enumerate(texts) if "," in text]:
-            self._check_decimal_commas(self.rows[commas[0]][0], texts[commas[0]])
+        if (comma := next((index for index, text in enumerate(texts) if "," in text), None)) is not None:
+            self._check_decimal_commas(self.rows[comma][0], texts[comma])
         return values
+
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        numbers = [_plain(cell) for _, cells in self.rows for cell in cells if is_number(cell)]
+        sure = self.delimiter == ";" or any("," in each and not _GROUPED.fullmatch(each) for each in numbers)
+        return sure and not any("." in each for each in numbers)
 
     def _check_decimal_commas(self, line: int, text: str) -> None:
         """Refuse a comma that might group thousands: 1,250 is 1.25 only if the rest of the table agrees."""
-        numbers = [_plain(cell) for _, cells in self.rows for cell in cells if is_number(cell)]
-        sure = self.delimiter == ";" or any("," in each and not _GROUPED.fullmatch(each) for each in numbers)
-        if not sure or any("." in each for each in numbers):
+        if not self._has_decimal_commas:
             raise InputError(
                 f"{self.path}, line {line}: the comma in {text!r} may be a decimal mark or group thousands. "
                 "Use one decimal mark throughout, and no thousands separator."
@@ -102,20 +105,22 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def read_table(
-    path: Path, is_header: Callable[[list[str]], bool], expected: str, bare: bool = False
+    path: Path,
+    is_header: Callable[[list[str]], bool],
+    expected: str,
+    bare: bool = False,
+    max_bytes: int = MAX_TABLE_BYTES,
 ) -> Table:
     """The table under the first line that `is_header` accepts; lines above it are titles.
 
     With `bare`, rows of two or more numbers may stand without a header. `expected` words the error.
     """
-    lines = [
-        (n, line) for n, line in enumerate(read_text(path, MAX_TABLE_BYTES).split("\n"), 1) if line.strip()
-    ]
+    lines = [(n, line) for n, line in enumerate(read_text(path, max_bytes).split("\n"), 1) if line.strip()]
     for index, (_, line) in enumerate(lines[:TITLE_LINES]):
         for delimiter in (";", "\t", ",", "|", SPACES):
             cells = _split(line, delimiter)
             header = [label(cell) for cell in cells]
-            if len(cells) > 1 and is_header(header):
+            if (len(cells) > 1 or delimiter == SPACES) and is_header(header):
                 if delimiter == "\t" and not any("\t" in row for _, row in lines[index + 1 : index + 3]):
                     delimiter = SPACES
                 return _checked(Table(path, header, _rows(lines[index + 1 :], delimiter, header), delimiter))

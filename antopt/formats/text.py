@@ -1,11 +1,18 @@
 """The one place where bytes become text, however the file was saved."""
 
 import codecs
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import IO, Any
 
 from antopt.core.errors import InputError
 
 MAX_BYTES = 2**30
+PACKED: dict[str, Callable[..., IO[Any]]] = {".gz": gzip.open, ".xz": lzma.open}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,11 +23,15 @@ _MARKS = (
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
     try:
-        with path.open("rb") as stream:
+        with PACKED.get(path.suffix.lower(), open)(path, "rb") as stream:
             too_big = path.stat().st_size > max_bytes
-            data = b"" if too_big else stream.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+            data = (
+                b""
+                if too_big
+                else stream.read(max_bytes + 1 if path.suffix.lower() in PACKED or not path.is_file() else -1)
+            )
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from error
     if too_big or len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MB for such a file.")
     return data
@@ -52,3 +63,10 @@ def _encoding(data: bytes) -> str:
     if head.count(0) > len(head) / 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     return "utf-8"
+
+
+def natural_key(text: str) -> list[Any]:
+    """Sorts [10] after [9]."""
+    return [
+        int(part) if index % 2 else part.lower() for index, part in enumerate(re.split(r"(\d{1,18})", text))
+    ]

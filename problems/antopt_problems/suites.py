@@ -8,7 +8,15 @@ def antopt_suites() -> dict[str, antopt.Suite]:
     return {
         "quick": antopt.Suite(
             problems=["blank-thinned15", "tokan-nulls10", "koziel-endfire", "classic-chebyshev"],
-            solvers=["auto", "scipy-slsqp", "scipy-de", "pymoo-de", "pymoo-cmaes", "nevergrad-twopointsde", "random"],
+            solvers=[
+                "auto",
+                "scipy-slsqp",
+                "scipy-de",
+                "pymoo-de",
+                "pymoo-cmaes",
+                "nevergrad-twopointsde",
+                "random",
+            ],
             seeds=5,
             budget=3000,
             summary="Four problems and solvers from every library, in about a minute.",
@@ -25,7 +33,7 @@ def antopt_suites() -> dict[str, antopt.Suite]:
                 )
             ],
             solvers=[
-                "epsilon",
+                "auto",
                 "pymoo-nsga2",
                 "pymoo-nsga3",
                 "pymoo-moead",

@@ -8,8 +8,8 @@ from antopt import Array
 from antopt_solvers import _smooth, _sqp
 from antopt_solvers.auto import hopping
 
-SHARPNESSES = (4, 8, 16, 32, 64, 128, 256, 512)
-CALLS = (25, 100, 300)  # per stage, in the first descents
+SHARPNESSES = (4, 8, 16, 32, 64, 128, 256, 512, 1024)
+CALLS = (25, 100, 450)  # per stage, in the first descents
 MAX_SQP_VARIABLES = 150
 MAX_FINISH_VARIABLES = 900
 
@@ -22,8 +22,9 @@ def is_large(task: antopt.Task) -> bool:
 
 
 def _descend(task: antopt.Task, x: Array, first: int, calls: int) -> None:
+    # Soft limits let elements pass each other and end better; the first descent must be feasible soon.
     loss, finish = (
-        _smooth.Lagrangian(task),
+        _smooth.Lagrangian(task, stiffness=0.3 if calls > CALLS[0] else 3),
         task.offers(antopt.Minimax) and task.space.size <= MAX_FINISH_VARIABLES,
     )
     sharpnesses = SHARPNESSES[first : first + 3] if finish else SHARPNESSES[first:]
@@ -42,12 +43,12 @@ def search(task: antopt.Task) -> None:
     _descend(task, _smooth.jittered(task, start, 0.5 if moves else 0.02), 0, CALLS[0])
     for calls in CALLS[1:]:
         assert task.best is not None
-        _descend(task, _smooth.jittered(task, start, 0.5) if moves else task.best.x, 0 if moves else 2, calls)
+        _descend(task, _smooth.jittered(task, start, 0.5) if moves else task.best.x, 1 if moves else 2, calls)
     for turn in itertools.count():
         assert task.best is not None
-        if turn % 3 == 2:
+        if turn % 2:
             _descend(
-                task, _smooth.jittered(task, start, rng.uniform(0.1, 1)), int(rng.integers(4)), CALLS[-1]
+                task, _smooth.jittered(task, start, rng.uniform(0.1, 1)), int(rng.integers(3)), CALLS[-1]
             )
         else:
-            _descend(task, hopping.kicked(task, task.best.x), int(rng.integers(1, 4)), CALLS[1])
+            _descend(task, hopping.kicked(task, task.best.x), int(rng.integers(1, 4)), CALLS[-1] // 2)
