@@ -1,6 +1,16 @@
 """Everything that `import antopt` offers. A name that is listed here stays for good."""
 
-from antopt.api import benchmark, get_problem, get_solver, load_problem, pareto, reproduce, score, solve
+from antopt.api import (
+    benchmark,
+    empirical_loop,
+    get_problem,
+    get_solver,
+    load_problem,
+    pareto,
+    reproduce,
+    score,
+    solve,
+)
 from antopt.bench.fronts import pick
 from antopt.bench.record import Record
 from antopt.bench.summary import standings
@@ -71,6 +81,7 @@ __all__ = [
     "Task",
     "Terms",
     "benchmark",
+    "empirical_loop",
     "get_problem",
     "get_solver",
     "hookimpl",

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,9 @@ from antopt.core.suite import Suite
 from antopt.core.task import Task
 from antopt.formats.design_files import read_design
 from antopt.outputs import check_folder, write_result
+
+if TYPE_CHECKING:
+    from antopt.loop import EmpiricalLoop
 
 PathLike: TypeAlias = str | os.PathLike[str]
 DEFAULT_SOLVER = "auto"
@@ -79,6 +82,24 @@ def solve(
     if out and record.status == "ok":
         write_result(Path(out), record, built)
     return record
+
+
+def empirical_loop(
+    folder: PathLike,
+    problem: str | None = None,
+    solver: str | None = None,
+    *,
+    seed: int = 1,
+    plugins: Iterable[PathLike] = (),
+) -> "EmpiricalLoop":
+    """The measure-and-optimise loop in a folder, with `status()` and `next(*files)`. With a problem, a new one."""
+    from antopt.loop import EmpiricalLoop
+
+    return (
+        EmpiricalLoop.start(problem, folder, solver, seed=seed, plugins=plugins)
+        if problem
+        else EmpiricalLoop(folder, plugins=plugins)
+    )
 
 
 def front_problem(

@@ -1,6 +1,8 @@
 import json
 import os
+import shutil
 import textwrap
+from pathlib import Path
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
@@ -42,3 +44,23 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The folder of public HFSS, CST and layout files, which are not part of the project."""
+    if not os.environ.get("ANTOPT_SAMPLES"):
+        pytest.skip("ANTOPT_SAMPLES is not set")
+    return Path(os.environ["ANTOPT_SAMPLES"]).as_posix()
+
+
+@pytest.fixture(scope="session")
+def needs():
+    """Finds a program. Without it a test is skipped, but in CI it fails."""
+
+    def find(program):
+        return shutil.which(program) or (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            f"needs {program}"
+        )
+
+    return find

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 import antopt
 from antopt import arrays
-from antopt.arrays.grid import grid_axis, grid_field
+from antopt.arrays.uv_grid import grid_axis, grid_field
 from oracles import central_differences, check_derivatives, interior_points, unpack
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from antopt.arrays.compiled import compiled
-from antopt.arrays.grid import directions_of, grid_axis, grid_field, grid_slopes
+from antopt.arrays.uv_grid import directions_of, grid_axis, grid_field, grid_slopes
 from antopt.core.errors import InputError
 from antopt.core.space import Array
 

@@ -19,6 +19,8 @@ class Case:
     model: Model
     look: Array
     scale: float = 1.0
+    shares_model: bool = False
+    """The model is the design's own, and so follows it when that is replaced by a measured one."""
 
     def beam(self, base: Beam) -> Beam:
         if self not in base.cases:
@@ -39,7 +41,9 @@ class Case:
 
         real = base.setup.real and not steering.any()
         setup = replace(base.setup, look=self.look, extent=base.setup.extent * self.scale, real=real)
-        return self.model(base.positions * self.scale, weights, setup, pull)
+        return (base.model if self.shares_model else self.model)(
+            base.positions * self.scale, weights, setup, pull
+        )
 
 
 class Worst(Measure):
@@ -50,6 +54,7 @@ class Worst(Measure):
         first = parts[0][1]
         self.unit, self.tolerance, self.higher_is_better = first.unit, first.tolerance, first.higher_is_better
         self.regions = [region for _, measure in parts for region in measure.regions]
+        self.differentiable = all(case.model.differentiable for case, _ in parts)
         self.convex = first.convex and lowest == first.higher_is_better
 
     def values(self, beam: Beam) -> Array:
@@ -85,8 +90,9 @@ class Worst(Measure):
             )
         return ratios
 
-    def is_convex(self, basis: Beam) -> bool:
-        return self.convex and None not in self._look_ratios(basis)
+    def is_convex(self, basis: Beam, alone: bool) -> bool:
+        each = all(measure.is_convex(case.beam(basis), False) for case, measure in self.parts)
+        return self.convex and each and None not in self._look_ratios(basis)
 
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
         return [

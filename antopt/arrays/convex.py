@@ -56,7 +56,11 @@ class WeightSpace:
         natural = all(
             goal.measure.convex and (goal.sign < 0) == goal.measure.higher_is_better for goal in goals
         )
-        return natural and self.exact and all(goal.measure.is_convex(self._basis) for goal in goals)
+        return (
+            natural
+            and self.exact
+            and all(goal.measure.is_convex(self._basis, self._complex and len(goals) == 1) for goal in goals)
+        )
 
     def form(self, goals: Sequence[Goal], beam: Beam, first: bool) -> ConeForm:
         """The norms that matter for one design's `beam`; the `first` time, also a grid over each region."""

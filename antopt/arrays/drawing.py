@@ -8,11 +8,11 @@ import numpy as np
 from antopt.arrays.beam import Beam
 from antopt.arrays.cases import Worst
 from antopt.arrays.goals import Goal
-from antopt.arrays.grid import directions_of
 from antopt.arrays.levels import MaskExcess, PeakLevel
 from antopt.arrays.measures import Measure, Sum, decibels
 from antopt.arrays.regions import Arc, Directions, Plane, Region
 from antopt.arrays.shapes import ShapeError
+from antopt.arrays.uv_grid import directions_of
 from antopt.arrays.zones import Zone
 from antopt.core.errors import InputError
 from antopt.core.figures import Figure, Image, Series

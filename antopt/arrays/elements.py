@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import roots_legendre
 
 from antopt.arrays.beam import Beam, Model, Pull, Setup, no_slopes
-from antopt.arrays.grid import directions_of, grid_axis
+from antopt.arrays.uv_grid import directions_of, grid_axis
 from antopt.core.space import Array
 
 

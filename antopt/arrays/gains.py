@@ -40,10 +40,25 @@ class CoherenceLoss(SmoothMeasure):
 
 
 class RealizedGain(SmoothMeasure):
-    """The co-polar gain in the look direction, counted on the power that is sent to the ports."""
+    """The gain in the look direction, counted on the power that is sent to the ports.
+
+    It is co-polar, or with `total` that of both polarisations.
+    """
 
     unit = "dBi"
     higher_is_better = convex = True
+
+    def __init__(self, total: bool = False) -> None:
+        self.total = total
+
+    def is_convex(self, basis: Beam, alone: bool) -> bool:
+        # Total gain is not concave. But if nothing else is asked, its best is the co-polar best.
+        fields = np.abs(basis.responses(basis.setup.look[None])[0])
+        return alone or not self.total or bool(fields[1:].max(initial=0) <= 1e-4 * fields.max())
+
+    def _fields(self, beam: Beam) -> Array:
+        fields = beam.field(beam.setup.look[None])[:, 0]
+        return fields if self.total else fields * np.eye(1, fields.shape[1])
 
     def _scale(self, beam: Beam) -> Array | float:
         if beam.model.gain_scale is None:
@@ -53,13 +68,16 @@ class RealizedGain(SmoothMeasure):
         return beam.model.gain_scale
 
     def values(self, beam: Beam) -> Array:
-        return decibels(
-            self._scale(beam) * beam.look_intensity / ((np.abs(beam.weights) ** 2).sum(axis=1) + TINY)
-        )
+        radiated, sent = ((np.abs(each) ** 2).sum(axis=1) for each in (self._fields(beam), beam.weights))
+        return decibels(self._scale(beam) * radiated / (sent + TINY))
 
     def slope(self, beam: Beam) -> Array:
-        power_slope = beam.pull(beam.weights.conj() / (np.abs(beam.weights) ** 2).sum(), None)
-        return np.asarray(DB_PER_NEPER * (beam.look_slope - power_slope))
+        fields, weights = (
+            each.conj() / (np.abs(each) ** 2).sum() for each in (self._fields(beam), beam.weights)
+        )
+        return np.asarray(
+            DB_PER_NEPER * (beam.field_slope(beam.setup.look[None], fields) - beam.pull(weights, None))
+        )
 
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
         return [root(basis.weights.conj() @ basis.weights.T / self._scale(beam))] if first else []

@@ -43,7 +43,8 @@ class Measure(ABC):
     def terms(self, beam: Beam) -> list[Terms]:
         """The measure of one design as a sum of maxima of smooth terms."""
 
-    def is_convex(self, basis: Beam) -> bool:
+    def is_convex(self, basis: Beam, alone: bool) -> bool:
+        """Whether that holds for these elements. `alone`: it is the only goal, and the weights are free."""
         return self.convex
 
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from antopt.arrays.dipoles import CoupledBeam, IsolatedWires, Wires
+from antopt.arrays.dipoles import CoupledBeam, Dipoles, Wires
 from antopt.arrays.impedance import ETA_OHM
 from antopt.core.errors import InputError
 from antopt.core.space import Array
@@ -76,7 +76,7 @@ class NecBeam(CoupledBeam):
         return np.asarray((accepted + accepted.conj().T) * np.pi / (2 * ETA_OHM))
 
 
-class Nec(IsolatedWires):
+class Nec(Dipoles):
     """Wires coupled by NEC-2, with 21 segments each. It gives no derivatives."""
 
     beam_type = NecBeam

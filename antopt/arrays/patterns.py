@@ -105,6 +105,9 @@ class SpherePatterns(Patterns):
         theta, phi = self._theta_deg, self._phi_deg
         if theta[0] > SLACK_DEG or theta[-1] < 180 - SLACK_DEG or not _closes(phi):
             return super().sphere_weights()
-        rings = -np.diff(np.cos(np.radians([0, *(theta[1:] + theta[:-1]) / 2, 180])))
+        # The trapezoid rule, with its end corrections: it is far more exact on smooth patterns than cell areas.
+        widths = np.radians(np.diff(theta, append=180) + np.diff(theta, prepend=0)) / 2
+        rings = widths * np.sin(np.radians(theta))
+        rings[[0, -1]] = widths[[0, -1]] ** 2 / 3
         slices = (np.diff(phi, append=phi[0] + 360) + np.diff(phi, prepend=phi[-1] - 360)) / 720
         return np.outer(rings / 2, slices).ravel()

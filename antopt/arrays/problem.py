@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from antopt.arrays import designs, exports
 from antopt.arrays.beam import Beam, Model, Setup
 from antopt.arrays.blocks import Block
+from antopt.arrays.cases import Worst
 from antopt.arrays.compiled import compiled
 from antopt.arrays.convex import WeightSpace
 from antopt.arrays.dipoles import WireBeam
@@ -28,6 +29,7 @@ from antopt.core.capabilities import (
     Convex,
     Differentiable,
     Gradient,
+    Measurable,
     Minimax,
     Smoothable,
     Terms,
@@ -122,6 +124,9 @@ class ArrayProblem(Problem):
     def offers(self, capability: type) -> bool:
         if capability is Convex:
             return self.space.continuous and self._weight_space.fits(self.goals)
+        if capability is Measurable:
+            worsts = [goal.measure for goal in self.goals if isinstance(goal.measure, Worst)]
+            return all(case.shares_model for worst in worsts for case, _ in worst.parts)
         if capability is Minimax and not all(r.steady for goal in self.goals for r in goal.measure.regions):
             return False
         if capability in (Differentiable, Minimax, Smoothable):

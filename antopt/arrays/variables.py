@@ -90,7 +90,7 @@ class Variables:
     def encode(self, positions: Array, weights: Array) -> tuple[Array, list[str]]:
         """The point nearest to one design, and the rules that keep the design from being that point."""
         passive = ["passive elements must have weight 0"] * bool(weights[self.active :].any())
-        steered = weights * np.exp(-1j * positions[:, : self.active] @ self.steering)
+        steered = weights * np.exp(-1j * positions @ self.steering)
         sizes = np.abs(weights) / (np.abs(weights).max() or 1)
         phases = wrapped(np.angle(steered) - np.angle(steered.sum()))
         phases = np.where(sizes > 0, phases, phases[sizes.argmax()])

@@ -12,8 +12,8 @@ from scipy.special import roots_legendre
 
 from antopt.arrays.beam import Beam, grid_gains
 from antopt.arrays.compiled import compiled
-from antopt.arrays.grid import directions_of, grid_axis
 from antopt.arrays.regions import Arc, Plane, Region, soft_maximum
+from antopt.arrays.uv_grid import directions_of, grid_axis
 from antopt.core.errors import InputError
 from antopt.core.space import Array
 

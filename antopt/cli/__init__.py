@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from antopt.cli import bench, listing, pareto, reproduce, score, show, solve
-from antopt.cli.options import Context, warn
+from antopt.cli import bench, empirical, listing, pareto, reproduce, score, show, solve
+from antopt.cli.options import Context
 from antopt.core.errors import AntoptWarning, InputError, describe
 
 
@@ -21,7 +21,7 @@ class _Commands(click.Group):
             # Whatever a plugin prints must not end up in the JSON.
             with warnings.catch_warnings(), contextlib.redirect_stdout(sys.stderr):
                 warnings.simplefilter("default", AntoptWarning)
-                warnings.showwarning = lambda message, *_, **__: warn(str(message))
+                warnings.showwarning = lambda message, *_, **__: ctx.obj.warn(str(message))
                 return super().invoke(ctx)
         except click.UsageError as error:
             command = (error.ctx or ctx).command_path
@@ -70,5 +70,6 @@ for command in (
     score.command,
     bench.command,
     reproduce.command,
+    empirical.command,
 ):
     main.add_command(command)

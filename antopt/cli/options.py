@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TextIO, TypeVar
 
@@ -21,12 +21,19 @@ class Context:
     stdout: TextIO
     plugins: tuple[Path, ...] = ()
     debug: bool = False
+    warned: set[str] = field(default_factory=set)
 
     @property
     def registry(self) -> "Registry":
         from antopt.core.registry import load_registry
 
         return load_registry(self.plugins)
+
+    def warn(self, text: str) -> None:
+        """Show a warning, once."""
+        if text not in self.warned:
+            self.warned.add(text)
+            click.echo(f"Warning: {text}", err=True)
 
     def print_json(self, value: Any) -> None:
         click.echo(json.dumps(value, allow_nan=False), file=self.stdout)
@@ -40,10 +47,6 @@ class Context:
             console.width = 200
         for item in items:
             console.print(item, soft_wrap=isinstance(item, str) and not console.is_terminal)
-
-
-def warn(text: str) -> None:
-    click.echo(f"Warning: {text}", err=True)
 
 
 def fail() -> NoReturn:

@@ -69,7 +69,7 @@ def command(
             "",
             *display.verdict(record),
             *display.proof(record),
-            *record.notes,
+            *(note for note in record.notes if note not in context.warned),
             *display.errors(record),
         )
         if figures := display.references(record, api.published(built)):

@@ -50,7 +50,7 @@ class _Empirical(ABC):
     def skip(self, problem: Any) -> str | None:
         plan = problem.blueprint() if problem.offers(antopt.Measurable) else None
         if not isinstance(plan, ArrayProblem) or plan.cut is None:
-            return "needs an array whose element patterns can be measured in one plane"
+            return "needs an array at one frequency whose element patterns can be measured in one plane"
         return _shared.needs_real_variables(problem) or self.unfit(plan)
 
     def solve(self, task: antopt.Task) -> None:

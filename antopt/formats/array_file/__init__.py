@@ -26,6 +26,7 @@ from antopt.formats.patterns.grid import Grid
 from antopt.formats.touchstone import read_scattering
 
 DEFAULT_LOSS_DB = 3.0
+MAX_CHECKED_WIRES = 40  # NEC takes about a second for this many
 SAMPLES_PER_LOBE = 2.5  # with fewer, an optimiser could hide whole lobes between the files' samples
 
 
@@ -124,6 +125,16 @@ def _build(file: ArrayFile, loading: Loading) -> arrays.ArrayProblem:
     problem.reference = Reference(
         corner=[each or 0 for each in corner] if None not in corner and len(corner) > 1 else None
     )
+    wires = problem.model.wires if type(problem.model) is arrays.Dipoles else None
+    if (
+        wires
+        and arrays.nec_installed()
+        and len(positions) <= MAX_CHECKED_WIRES
+        and not (frequencies[1:] or view.plane is None)
+    ):
+        first = problem.goals[0]
+        problem.metrics[f"nec_{first.name}"] = arrays.Under(arrays.Nec(wires), first.measure)
+        problem.reference = replace(problem.reference, check=f"nec_{first.name}")
     return problem
 
 
@@ -181,7 +192,7 @@ def _scenes(
                 else None
             )
         scenes += [
-            Scene(view, Case(model, look, scale), samples, scattering)
+            Scene(view, Case(model, look, scale, scale == 1 and model is models[0]), samples, scattering)
             for model, look in zip(models, view.looks, strict=True)
         ]
     assert driven is not None
@@ -198,6 +209,10 @@ def _own_samples(file: ArrayFile, model: arrays.Model, positions: Array, loading
             "The samples are too coarse for this aperture, so the element patterns are interpolated."
         )
         return None
+    if any(section.measure in ("peak_level", "mask") for section in file.goals.values()):
+        loading.notes.append(
+            "Peaks are taken at the files' own samples. With interpolate = true they count between them too."
+        )
     return model.patterns.directions
 
 

@@ -14,7 +14,7 @@ from antopt.formats.array_file.geometry import Loading, closest
 from antopt.formats.array_file.schema import ArrayFile, ArraySection, at_key
 from antopt.formats.array_file.view import View
 from antopt.formats.patterns import PortFiles, phase
-from antopt.formats.patterns.field import Field
+from antopt.formats.patterns.far_field import Field
 from antopt.formats.patterns.grid import Grid
 
 MAX_WIRES = 400
@@ -59,7 +59,7 @@ def dipoles(array: ArraySection, positions: Array, scale: float, loading: Loadin
             "array.dipoles: the induced-EMF model needs thin wires from 0.1 to 0.8 wavelengths long"
         )
     fed = tuple(index < driven for index in range(len(lengths)))
-    return arrays.Dipoles(
+    return (arrays.Nec if array.dipoles.model == "nec" else arrays.Dipoles)(
         arrays.Wires(tuple(scale * each for each in lengths), fed, scale * radius, array.dipoles.source_ohm)
     )
 

@@ -74,7 +74,7 @@ class Scene:
     def match(self, kind: type[arrays.ActiveReflection]) -> Measure:
         if self.scattering:
             return kind(self.scattering[1], self.scattering[0])
-        if not isinstance(self.case.model, arrays.Dipoles):
+        if not isinstance(self.case.model, arrays.IsolatedWires):
             raise InputError("needs array.touchstone, or dipoles")
         return kind(self.case.model.wires.source_ohm or 50)
 
@@ -97,7 +97,7 @@ MEASURES: dict[str, tuple[set[str], Callable[[Scene, GoalSection], Measure]]] = 
         lambda scene, goal: _in_dbi(arrays.MeanLevel(*scene.regions(goal)), True),
     ),
     "peak_directivity": (REGION_KEYS, lambda scene, goal: _in_dbi(scene.peak(goal), False)),
-    "realized_gain": (set(), lambda scene, goal: arrays.RealizedGain()),
+    "realized_gain": (set(), lambda scene, goal: arrays.RealizedGain(total=not scene.view.polarization)),
     "gain_loss": (set(), lambda scene, goal: arrays.GainLoss()),
     "coherence_loss": (set(), lambda scene, goal: arrays.CoherenceLoss()),
     "active_reflection": (set(), lambda scene, goal: scene.match(arrays.ActiveReflection)),

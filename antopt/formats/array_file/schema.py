@@ -79,6 +79,7 @@ class Dipole(Section):
     length: Length = 0.5
     radius: Length = 0.002
     source_ohm: Annotated[float, Field(ge=0, le=1e6)] = 50
+    model: Annotated[Literal["emf", "nec"], Word] = "emf"
 
 
 class Passive(Section):

@@ -1,7 +1,7 @@
 """Where the beam points, and the regions that goals name, in a cut or over the sphere."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,9 +19,14 @@ class View:
     looks_deg: list[tuple[float, float]]
     plane: Plane | None
     span_deg: tuple[float, float]
+    polarization: str | None = None
 
     @classmethod
     def of(cls, beam: BeamSection, on_axis: bool, wires: bool) -> "View":
+        return replace(cls._geometry(beam, on_axis, wires), polarization=beam.polarization)
+
+    @classmethod
+    def _geometry(cls, beam: BeamSection, on_axis: bool, wires: bool) -> "View":
         azimuth = beam.cut == "azimuth" or (wires and beam.cut is not False)
         thetas, phis = beam.theta_deg or [90.0 * azimuth], beam.phi_deg or [90.0 * (azimuth and on_axis)]
         looks = list(itertools.product(thetas, phis))

@@ -11,7 +11,7 @@ from antopt.arrays.regions import Plane
 from antopt.core.errors import InputError
 from antopt.core.space import Array
 from antopt.formats.patterns import cst, feko, hfss
-from antopt.formats.patterns.field import Field
+from antopt.formats.patterns.far_field import Field
 from antopt.formats.patterns.range_csv import read_range_csv
 from antopt.formats.text import PACKED, natural_key, read_text
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from antopt.arrays.impedance import ETA_OHM
 from antopt.core.errors import InputError
-from antopt.formats.patterns.field import Field, complex_pairs, numbers_on, numeric_rows
+from antopt.formats.patterns.far_field import Field, complex_pairs, numbers_on, numeric_rows
 
 
 def read_ffs(path: Path, lines: list[str]) -> list[Field]:

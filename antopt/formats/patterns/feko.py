@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from antopt.core.errors import InputError
-from antopt.formats.patterns.field import Field, complex_pairs, numbers_on, numeric_rows
+from antopt.formats.patterns.far_field import Field, complex_pairs, numbers_on, numeric_rows
 
 COLUMNS = ("theta", "phi", "re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)")
 

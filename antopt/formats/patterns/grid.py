@@ -10,7 +10,7 @@ from antopt.arrays.patterns import SpherePatterns
 from antopt.arrays.regions import Plane
 from antopt.core.errors import InputError
 from antopt.core.space import Array
-from antopt.formats.patterns.field import Field
+from antopt.formats.patterns.far_field import Field
 
 MAX_GAP_DEG = 30  # splines across wider gaps would be guesses
 DECIMALS = 3

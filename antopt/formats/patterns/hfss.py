@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from antopt.core.errors import InputError, describe
-from antopt.formats.patterns.field import Field, complex_pairs, numbers_on, numeric_rows
+from antopt.formats.patterns.far_field import Field, complex_pairs, numbers_on, numeric_rows
 from antopt.formats.tables import is_number
 
 

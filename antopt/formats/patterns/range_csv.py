@@ -8,7 +8,7 @@ import numpy as np
 
 from antopt.core.errors import InputError
 from antopt.core.space import Array
-from antopt.formats.patterns.field import Field
+from antopt.formats.patterns.far_field import Field
 from antopt.formats.tables import Table, read_table
 from antopt.formats.text import natural_key
 from antopt.formats.units import HERTZ
