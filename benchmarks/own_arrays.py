@@ -37,7 +37,8 @@ def pattern_set(folder, columns, rows):
     field = np.outer(1 + np.cos(theta), [1, 0.1, -0.2, 0.05])
     np.savetxt(folder / "port.ffd", field, fmt="%.15e", header="0 180 91\n0 360 181", comments="")
     files = ", ".join(['"port.ffd"'] * columns * rows)
-    array = f'grid = {{ elements = [{columns}, {rows}], spacing = 0.5 }}\npatterns = [{files}]\nphase_reference = "element"'
+    array = f"grid = {{ elements = [{columns}, {rows}], spacing = 0.5 }}\n"
+    array += f'patterns = [{files}]\nphase_reference = "element"'
     (folder / "ports.toml").write_text(f"[array]\n{array}\n[vary]\nphases = true\n{GOALS.format(30)}")
     return folder / "ports.toml"
 

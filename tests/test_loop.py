@@ -77,7 +77,8 @@ def test_v2_improves_a_yagi(cli):
     first, best = (
         state["rounds"][index]["objectives"]["back_lobes"] for index in (0, state["best_round"] - 1)
     )
-    assert best < first - 2
+    assert first > -10
+    assert best < -11.4  # a direct search on NEC itself ends at -11.66
 
 
 def test_wrong_files_and_crashes_lose_nothing(cli, started, monkeypatch):

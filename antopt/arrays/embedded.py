@@ -6,7 +6,7 @@ import numpy as np
 
 from antopt.arrays.beam import TINY, Beam, Model, Pull, Setup, no_slopes
 from antopt.arrays.compiled import compiled
-from antopt.arrays.elements import Element
+from antopt.arrays.elements import Element, sphere_quadrature
 from antopt.arrays.patterns import CutPatterns, Patterns
 from antopt.arrays.regions import Directions, Plane, Region
 from antopt.core.space import Array
@@ -37,18 +37,28 @@ class EmbeddedBeam(Beam):
             return np.moveaxis(self.responses(directions), 2, 0)
         return super().field(directions.copy())
 
+    @property
+    def _quadrature(self) -> tuple[Array, Array]:
+        """The files' own samples, unless they are too coarse for the array's lobes."""
+        patterns = self.model.patterns
+        weights = patterns.sphere_weights()
+        if np.radians(patterns.step_deg) * self.setup.extent < 0.7:
+            return patterns.directions, weights
+        return sphere_quadrature(self.setup.extent, True)
+
     def mean_power(self) -> Array:
-        weights = self.model.patterns.sphere_weights()
-        return np.array([one.intensity(self.model.patterns.directions)[0] @ weights for one in self.each()])
+        directions, weights = self._quadrature
+        return np.array([one.intensity(directions)[0] @ weights for one in self.each()])
 
     def mean_power_slope(self) -> Array:
-        directions, weights = self.model.patterns.directions, self.model.patterns.sphere_weights()
+        directions, weights = self._quadrature
         return self.field_slope(
             directions, 2 * weights[:, None] * self.field(directions)[0].conj(), summed=True
         )
 
     def power_gram(self) -> Array:
-        return self.gram(self.model.patterns.directions.copy(), self.model.patterns.sphere_weights())
+        directions, weights = self._quadrature
+        return self.gram(directions.copy(), weights)
 
 
 @dataclass(frozen=True, eq=False)

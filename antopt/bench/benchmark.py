@@ -13,6 +13,7 @@ from antopt.core.errors import InputError, describe
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.solver import Solver, prepare, skip_reason
+from antopt.core.specs import split_spec
 from antopt.core.suite import Suite
 
 DEFAULT_SUITE = "quick"
@@ -39,6 +40,7 @@ def choose(
         solvers=[solvers] if isinstance(solvers, str) else solvers or base.solvers,
         seeds=base.seeds if seeds is None else seeds,
         budget=base.budget if budget is None and seconds is None else budget,
+        budgets=base.budgets if budget is None and seconds is None else {},
     )
     if not all(isinstance(spec, str) for spec in (*chosen.problems, *chosen.solvers)):
         raise InputError(
@@ -51,19 +53,25 @@ def choose(
 
 def plan_all(registry: Registry, suite: Suite, seconds: float | None = None) -> list[Record]:
     """Every run of a suite. Bad names and settings fail here, before anything runs."""
-    limits = Limits(suite.budget, seconds)
     solvers = {spec: registry.solver(spec) for spec in suite.solvers}
     for spec, solver in solvers.items():
         if ":" in spec:  # some options can be checked only against the library
             _check_options(solver)
     planned: dict[tuple[str, str, int], Record] = {}
     for problem in map(registry.problem, suite.problems):
+        own = (budget for spec, budget in suite.budgets.items() if _same_problem(registry, spec, problem))
+        limits = Limits(next(own, suite.budget), seconds)
         for spec, solver in solvers.items():
             first = _skipped_if_unfit(plan(registry, problem, spec, 1, limits), solver, problem)
             for seed in range(1, suite.seeds + 1):
                 record = first.model_copy(update={"seed": seed})
                 planned.setdefault(store.run_key(record), record)
     return list(planned.values())
+
+
+def _same_problem(registry: Registry, spec: str, problem: Problem) -> bool:
+    same_name = split_spec(spec)[0] == split_spec(problem.spec)[0]
+    return same_name and registry.settings("problem", spec) == problem.parameters
 
 
 def _check_options(solver: Solver) -> None:

@@ -1,7 +1,7 @@
 """A named set of runs."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -13,3 +13,5 @@ class Suite:
     seeds: int = 5
     budget: int | None = None
     summary: str = ""
+    budgets: Mapping[str, int] = field(default_factory=dict)
+    """Other budgets for some problems, by their specs."""

@@ -1,38 +1,63 @@
-"""The built-in benchmark suites."""
+"""The built-in benchmark suites. They share their budgets, so that any run can be set beside the leaderboards."""
 
 import antopt
+
+BUDGET = 3000
+# Problems that take milliseconds an evaluation get fewer.
+BUDGETS = {
+    "bicriterion-hex37": 2000,
+    "bicriterion-subarrays100": 1200,
+    "bicriterion-subarrays100:spacing=centres": 1200,
+    "blank-yagi6:model=nec": 300,
+    "jacobsson-ring40": 150,
+    "jacobsson-arc10": 150,
+}
+LIBRARIES = ["scipy-slsqp", "scipy-de", "pymoo-de", "pymoo-cmaes", "nevergrad-twopointsde", "random"]
+PAPERS = [
+    *(f"blank-{name}" for name in ("scatterer4", "thinned15", "scanned16", "yagi6")),
+    *(f"tokan-{name}{form}" for name in ("nulls10", "broadnull24") for form in ("", ":form=spec")),
+    *(f"koziel-endfire:n={n},min_spacing={gap}" for n in (10, 20, 40) for gap in (0.125, 0.167)),
+    *BUDGETS,
+]
+CLASSIC = ["chebyshev", "sparse", "sparse:n=37,aperture=21.996", "thinned200", "cec2011"]
+FRONTS = ["classic-chebyshev", "tokan-nulls10", "tokan-broadnull24", "koziel-endfire", "blank-yagi6"]
+
+
+def _suite(summary: str, problems: list[str], solvers: list[str]) -> antopt.Suite:
+    return antopt.Suite(problems, solvers, seeds=5, budget=BUDGET, summary=summary, budgets=BUDGETS)
 
 
 @antopt.hookimpl
 def antopt_suites() -> dict[str, antopt.Suite]:
     return {
-        "quick": antopt.Suite(
-            problems=["blank-thinned15", "tokan-nulls10", "koziel-endfire", "classic-chebyshev"],
-            solvers=[
-                "auto",
-                "scipy-slsqp",
-                "scipy-de",
-                "pymoo-de",
-                "pymoo-cmaes",
-                "nevergrad-twopointsde",
-                "random",
-            ],
-            seeds=5,
-            budget=3000,
-            summary="Four problems and solvers from every library, in about a minute.",
+        "quick": _suite(
+            "Four problems and solvers from every library, in about a minute.",
+            ["blank-thinned15", "tokan-nulls10", "koziel-endfire", "classic-chebyshev"],
+            ["auto", *LIBRARIES],
         ),
-        "pareto": antopt.Suite(
-            problems=[
-                f"{name}:form=pareto"
-                for name in (
-                    "classic-chebyshev",
-                    "tokan-nulls10",
-                    "tokan-broadnull24",
-                    "koziel-endfire",
-                    "blank-yagi6",
-                )
+        "papers": _suite(
+            "The five papers' problems, with their own methods and the libraries'.",
+            PAPERS,
+            ["auto", "minimax", "gps", "bilevel", *LIBRARIES],
+        ),
+        "classic": _suite(
+            "The classic benchmarks, with more of the libraries' solvers.",
+            [f"classic-{name}" for name in CLASSIC],
+            [
+                "auto",
+                "convex",
+                "minimax",
+                *LIBRARIES,
+                "scipy-dual-annealing",
+                "pymoo-ga-binary",
+                "pymoo-pso",
+                "nevergrad-discrete",
             ],
-            solvers=[
+        ),
+        "pareto": _suite(
+            "Front solvers on five trade-offs, by hypervolume.",
+            [f"{name}:form=pareto" for name in FRONTS],
+            [
                 "auto",
                 "pymoo-nsga2",
                 "pymoo-nsga3",
@@ -41,7 +66,5 @@ def antopt_suites() -> dict[str, antopt.Suite]:
                 "nevergrad-mode",
                 "random",
             ],
-            budget=5000,
-            summary="Front solvers on five trade-offs, by hypervolume.",
         ),
     }

@@ -19,10 +19,11 @@ from antopt.formats import units
 from antopt.formats.array_file import elements, geometry, goals
 from antopt.formats.array_file.geometry import Loading
 from antopt.formats.array_file.goals import Scene
-from antopt.formats.array_file.schema import MAX_CASES, ArrayFile, GoalSection, at_key, read_schema
+from antopt.formats.array_file.schema import FORMAT, MAX_CASES, ArrayFile, GoalSection, at_key
 from antopt.formats.array_file.view import View
 from antopt.formats.patterns import PortFiles, expand, read_patterns
 from antopt.formats.patterns.grid import Grid
+from antopt.formats.toml_files import read_toml
 from antopt.formats.touchstone import read_scattering
 
 DEFAULT_LOSS_DB = 3.0
@@ -31,7 +32,7 @@ SAMPLES_PER_LOBE = 2.5  # with fewer, an optimiser could hide whole lobes betwee
 
 
 def load_array_file(path: Path) -> arrays.ArrayProblem:
-    file, loading = read_schema(path), Loading(path.parent, files=[path])
+    file, loading = read_toml(path, ArrayFile, FORMAT), Loading(path.parent, files=[path])
     try:
         problem = _build(file, loading)
     except InputError as error:

@@ -1,20 +1,15 @@
 """The array file's keys and their types. docs/array-file.md explains them."""
 
-import re
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Field
 
-from antopt.bench.record import check_format
-from antopt.core.errors import InputError, unknown
-from antopt.formats.text import read_text
+from antopt.core.errors import InputError
+from antopt.formats.toml_files import Section
 
 FORMAT = 1
-MAX_FILE_BYTES = 2**21
 MAX_ELEMENTS = 5000
 MAX_CASES = 100
 
@@ -29,30 +24,6 @@ Angle = Annotated[float, Field(ge=-360, le=360)]
 Level = Annotated[float, Field(ge=-300, le=5000)]
 Range = Annotated[Listed[Angle], Field(max_length=2)]
 Switch = BeforeValidator(lambda value: {} if value is True else None if value is False else value)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(strict=True, allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            raise ValueError("should be a table of keys, like { key = value }")
-        spelled = {
-            key.lower().replace("ise", "ize").replace("isation", "ization"): value
-            for key, value in data.items()
-        }
-        spelled = {
-            key if key in cls.model_fields else key.replace("ize", "ise"): value
-            for key, value in spelled.items()
-        }
-        for key in spelled:
-            if key not in cls.model_fields:
-                raise ValueError(str(unknown("key", key, cls.model_fields)))
-        if len(spelled) < len(data):
-            raise ValueError("has a key twice")
-        return spelled
 
 
 class Line(Section):
@@ -175,36 +146,6 @@ class ArrayFile(Section):
     vary: Vary
     goals: Annotated[dict[str, GoalSection], Field(min_length=1, max_length=100)]
     errors: Errors | None = None
-
-
-def read_schema(path: Path) -> ArrayFile:
-    text = read_text(path, MAX_FILE_BYTES)
-    try:
-        data = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = " In a path, write / for \\." if "\\" in text else ""
-        hint += " Write decimals with a point." if re.search(r"= *-?\d+,\d", text) else ""
-        raise InputError(f"{path} is not valid TOML: {error}.{hint}") from error
-    check_format(path, {"format": FORMAT, **data}, FORMAT)
-    try:
-        return ArrayFile.model_validate(data)
-    except ValidationError as error:
-        first = error.errors()[0]
-        # A union adds the name of each type that it tried, which is no key.
-        keys = [
-            key
-            for key in first["loc"]
-            if isinstance(key, str) and not re.fullmatch(r"float|str|bool|.*\[.*\]", key)
-        ]
-        text = (
-            first["msg"]
-            .removeprefix("Value error, ")
-            .replace("Input should", "should")
-            .replace("Field required", "is missing")
-        )
-        raise InputError(
-            f"{path}: {'.'.join(keys) or 'at the top'}: {text.rstrip('.')}{'' if text.endswith('?') else '.'}"
-        ) from error
 
 
 @contextmanager
