@@ -10,6 +10,9 @@ from antopt.api import (
     reproduce,
     score,
     solve,
+    update_leaderboards,
+    verify_leaderboards,
+    write_report,
 )
 from antopt.bench.fronts import pick
 from antopt.bench.record import Record
@@ -93,4 +96,7 @@ __all__ = [
     "solve",
     "standings",
     "unknown",
+    "update_leaderboards",
+    "verify_leaderboards",
+    "write_report",
 ]

@@ -12,12 +12,12 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from antopt.arrays import ArrayProblem, Measurement
+from antopt.bench.bundles import pack, unpack
 from antopt.bench.record import check_format, write_atomically
 from antopt.core.errors import AntoptWarning, InputError, describe
 from antopt.core.registry import file_hash, load_registry
 from antopt.core.solver import skip_reason
 from antopt.formats.array_file.geometry import Loading
-from antopt.formats.bundles import pack, unpack
 from antopt.formats.design_files import design_csv
 from antopt.formats.measured import read_measurement
 
@@ -215,7 +215,7 @@ class EmpiricalLoop:
         if x is not None:
             state.rounds.append(Round(x=x.tolist()))
             design = plan.score(x).design
-            files = {"design.csv": design_csv(design, x.tolist(), plan.space), **self._problem.exports(x)}
+            files = {"design.csv": design_csv(plan, design, x.tolist()), **self._problem.exports(x)}
             for name in files.keys() - {"pattern.csv"}:
                 write_atomically(self._home(len(state.rounds)) / name, files[name])
         write_atomically(self.folder / STATE, state.model_dump_json(indent=1))

@@ -6,14 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from antopt.bench import store
-from antopt.bench.record import Member, Record, write_atomically
-from antopt.core.capabilities import Buildable, Exportable
+from antopt.bench.record import RESULT, Member, Record, write_atomically
+from antopt.core.capabilities import Exportable
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
+from antopt.core.registry import Registry
 from antopt.formats.design_files import design_csv
 from antopt.formats.tables import csv_text
-
-RESULT = "result.json"
 
 
 def check_folder(folder: Path, planned: Record) -> None:
@@ -32,13 +31,17 @@ def check_folder(folder: Path, planned: Record) -> None:
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
 
 
-def write_result(folder: Path, record: Record, problem: Problem, picked: Member | None = None) -> None:
+def write_result(
+    folder: Path, record: Record, problem: Problem, registry: Registry, picked: Member | None = None
+) -> None:
     """The record, and the files of its design; for a front, of the picked design or else the knee."""
     from antopt.report import charts, pictures  # matplotlib is slow to import
+    from antopt.report.folder import write_page
 
     record.save(folder / RESULT)
+    write_page(folder, [record], registry, problem)
     x, design = (picked.x, picked.design) if picked else (record.x or [], record.design)
-    files = {"design.csv": design_csv(design if problem.offers(Buildable) else None, x, problem.space)}
+    files = {"design.csv": design_csv(problem, design, x)}
     if problem.offers(Exportable) and isinstance(problem, Exportable):
         files |= problem.exports(np.array(x))
     others = charts.reference_designs(problem)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from antopt.bench import store
+from antopt.bench.cluster import cluster_runs
 from antopt.bench.fronts import share_corner
 from antopt.bench.record import Record
 from antopt.bench.run import Limits, plan, updated
@@ -105,6 +106,7 @@ def run_all(
     *,
     jobs: int | None = None,
     timeout_seconds: float | None = None,
+    scheduler: str | None = None,
     on_record: Callable[[Record], None] = lambda record: None,
 ) -> list[Record]:
     """The records of the planned runs, in their order; only those missing from `out`, or failed, are run."""
@@ -131,7 +133,11 @@ def run_all(
             keep(record)
         else:
             missing.append(record)
-    with local_runs(missing, registry.files, jobs or all_cores(), timeout_seconds) as records:
+    if scheduler and missing:
+        runs_elsewhere = cluster_runs(missing, registry, scheduler, timeout_seconds)
+    else:
+        runs_elsewhere = local_runs(missing, registry.files, jobs or all_cores(), timeout_seconds)
+    with runs_elsewhere as records:
         for record in records:
             keep(record)
     results = [done[store.run_key(record)] for record in planned]

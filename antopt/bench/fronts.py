@@ -10,7 +10,7 @@ import numpy as np
 from antopt.bench.record import Member, Record, score_fields
 from antopt.core import fronts
 from antopt.core.errors import InputError, unknown
-from antopt.core.problem import Problem
+from antopt.core.problem import Problem, Score
 from antopt.core.space import Array
 
 _LIMIT = re.compile(r"\s*(.+?)\s*(<=|>=|<|>)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
@@ -26,13 +26,10 @@ def minimised(record: Record) -> Array:
     return np.asarray(np.reshape(values, (-1, len(signs(record)))) * signs(record))
 
 
-def front_fields(problem: Problem, designs: Array, fallback: Array) -> dict[str, Any]:
+def front_fields(problem: Problem, scored: Sequence[Score]) -> dict[str, Any]:
     """What a record says about a front, all by the referee's scores. Its own design is the knee."""
-    scores = [
-        score for score in map(problem.score, designs if len(designs) else [fallback]) if score.feasible
-    ]
-    if not scores:
-        return {**score_fields(problem.score(fallback)), "front": [], "hypervolume": 0.0}
+    if not (scores := [score for score in scored if score.feasible]):
+        return {**score_fields(scored[0]), "front": [], "hypervolume": 0.0}
     sign, reference = np.array([o.sign for o in problem.objectives]), problem.reference
     values = np.array([list(score.objectives.values()) for score in scores]) * sign
     kept = np.flatnonzero(fronts.nondominated(values))

@@ -6,12 +6,13 @@ import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem, Score
 
 FORMAT = 1
+RESULT = "result.json"  # a single run's record in its folder
 
 Number = Annotated[float, BeforeValidator(lambda value: math.nan if value is None else value)]
 """JSON has no NaN or infinity: both are written as null, which reads back as NaN."""
@@ -118,6 +119,8 @@ class Record(Scored):
     igd_plus: float | None = None
     trace: Trace = Trace()
     versions: dict[str, str] = {}
+    reference: bool = Field(False, exclude=True)
+    """It stands for a run on the leaderboards, and has no design or trace."""
 
     @model_validator(mode="after")
     def _finished_runs_have_results(self) -> Self:

@@ -44,7 +44,7 @@ def plan(registry: Registry, problem: Problem, solver: str | Solver, seed: int, 
     """The record of a run that is yet to happen: all its settings, and no result."""
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
-    versions = dict(_library_versions())
+    versions = dict(library_versions())
     fields: dict[str, Any] = {"solver": type(solver).__name__}
     if isinstance(solver, str):
         entry = registry.entry("solver", solver)
@@ -101,9 +101,8 @@ def execute(
             if task.best is None:
                 raise SolverError("The solver ended without evaluating a design.")
             if planned.has_front:
-                return updated(
-                    planned, status="ok", **spent, **front_fields(problem, task.front[0], task.best.x)
-                )
+                scores = [problem.score(x) for x in (task.front[0] if len(task.front[0]) else [task.best.x])]
+                return updated(planned, status="ok", **spent, **front_fields(problem, scores))
             score = problem.score(task.best.x)
             return updated(planned, status="ok", **spent, **score_fields(score), bound=_bound(task, score))
     except (Exception, SystemExit) as error:
@@ -160,6 +159,6 @@ def _source_hash(factory: Any) -> str | None:
 
 
 @functools.cache
-def _library_versions() -> dict[str, str]:
+def library_versions() -> dict[str, str]:
     found = {name: dist.version for name in LIBRARIES for dist in metadata.distributions(name=name)}
     return {"python": platform.python_version(), **found}

@@ -112,3 +112,14 @@ def standings(records: Iterable[Record]) -> dict[str, list[Standing]]:
         runs[0].problem: sorted(map(Standing, grouped(runs, solver_key)), key=order)
         for runs in grouped(records, problem_key)
     }
+
+
+def causes(entries: Sequence[Standing]) -> list[str]:
+    """Why runs failed or were skipped, each cause once."""
+    seeds: dict[tuple[str, str, str | None], list[str]] = {}
+    for run in (run for entry in entries for run in entry.runs if run.status != "ok"):
+        seeds.setdefault((run.solver, run.status, run.cause), []).append(str(run.seed))
+    return [
+        f"{solver} {status}{'' if status == 'skipped' else ' (seed ' + ', '.join(each) + ')'}: {cause}"
+        for (solver, status, cause), each in seeds.items()
+    ]

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from antopt.cli import bench, empirical, listing, pareto, reproduce, score, show, solve
+from antopt.cli import bench, empirical, leaderboard, listing, pareto, report, reproduce, score, show, solve
 from antopt.cli.options import Context
 from antopt.core.errors import AntoptWarning, InputError, describe
 
@@ -71,5 +71,7 @@ for command in (
     bench.command,
     reproduce.command,
     empirical.command,
+    report.command,
+    leaderboard.command,
 ):
     main.add_command(command)

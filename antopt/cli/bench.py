@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 @click.option(
     "--timeout", type=float, metavar="SECONDS", help="Give up on a run after this.  [default: 1800]"
 )
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @click.option("--out", type=Path, metavar="DIR", help="Keep the runs here.  [default: under antopt-results]")
 @options.as_json
 @click.pass_obj
@@ -36,19 +37,20 @@ def command(
     time: float | None,
     jobs: int | None,
     timeout: float | None,
+    scheduler: str | None,
     out: Path | None,
     as_json: bool,
 ) -> None:
-    """Compare solvers on problems. What is not given comes from SUITE, by default `quick`.
+    """Compare solvers on problems. What is not given comes from SUITE, a name or a TOML file; by default `quick`.
 
     Run again on the same folder, it does only the runs that are missing or failed.
     """
+    from antopt import api
     from antopt.bench import benchmark
     from antopt.cli import display
 
     registry = context.registry
-    chosen = benchmark.choose(registry, suite, problems, solvers, seeds, budget, time)
-    planned = benchmark.plan_all(registry, chosen, time)
+    planned = api.plan_benchmark(registry, suite, problems, solvers, seeds, budget, time)
     folder = out or benchmark.default_folder(planned)
     click.echo(f"{len(planned)} runs, kept in {folder}. If interrupted, the same command resumes.", err=True)
     with display.progress_bar() as bar:
@@ -57,24 +59,24 @@ def command(
         def advance(record: "Record") -> None:
             bar.update(row, advance=1, description=f"{record.solver} on {record.problem}")
 
-        records = benchmark.run_all(
-            registry, planned, folder, jobs=jobs, timeout_seconds=timeout, on_record=advance
-        )
+        records = api.run_benchmark(registry, planned, folder, jobs, timeout, scheduler, advance)
     if as_json:
         context.print_json([record.data() for record in records])
     else:
         _print_standings(context, records)
+        context.print(f"The report is {folder / 'report.html'}.")
     if any(record.failed for record in records):
         options.fail()
 
 
 def _print_standings(context: options.Context, records: Sequence["Record"]) -> None:
     from antopt import api
-    from antopt.bench.summary import standings
+    from antopt.bench.boards import with_references
+    from antopt.bench.summary import causes, standings
     from antopt.cli import display
 
-    for problem, entries in standings(records).items():
-        first = entries[0].runs[0]
+    for problem, entries in standings(with_references(records)).items():
+        first = next(run for run in records if run.problem == problem)
         published = None if first.has_front else api.published(context.registry.problem(problem))
         figures = display.references(first, published)
         context.print(
@@ -82,5 +84,9 @@ def _print_standings(context: options.Context, records: Sequence["Record"]) -> N
             f"{problem}: {display.ranked_by([run for entry in entries for run in entry.runs])}",
             *filter(None, [figures]),
         )
-        context.print(display.standings_table(entries), *display.causes(entries))
-    context.print("", "Spread is the interquartile range. A dash means too few feasible runs.")
+        context.print(display.standings_table(entries), *causes(entries))
+    context.print(
+        "",
+        "Tracks are ranked apart; = is a tie by rank tests. Spread is the interquartile range.",
+        "A dash means too few feasible runs; * is from the leaderboards, timed on another machine.",
+    )

@@ -1,6 +1,7 @@
 """Results as tables for the terminal."""
 
 import contextlib
+import itertools
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -131,36 +132,25 @@ def ranked_by(runs: Sequence[Record]) -> str:
 
 
 def standings_table(entries: Sequence[Standing]) -> Table:
+    from antopt.bench.statistics import places  # scipy.stats is slow to import
+
     check = [name.partition("_")[0] for name in [entries[0].runs[0].check] if name]
     check += ["IGD+"] * any(run.igd_plus is not None for entry in entries for run in entry.runs)
-    result = table(
-        "solver", "track", "median", *check, "best", "spread", "feasible", "evals", "CPU s", left=2
-    )
-    for entry in entries:
-        if entry.skipped:
-            result.add_row(entry.solver, "skipped", style="dim")
-            continue
-        result.add_row(
-            entry.solver,
-            "failed" if entry.failed == len(entry.runs) else entry.track,
-            *map(number, (entry.median, *[entry.checked] * len(check), entry.best, entry.spread)),
-            f"{entry.feasible}/{len(entry.runs)}",
-            f"{entry.evaluations:,.0f}",
-            f"{entry.cpu_seconds:.2f}",
-            style="red" if entry.failed else "",
-        )
+    result = table("", "solver", "median", *check, "best", "spread", "feasible", "evals", "CPU s", left=2)
+    for track, ranked in itertools.groupby(places(entries), key=lambda place: place.entry.track):
+        result.add_row("", f"{track}:", style="italic")
+        for place in ranked:
+            entry, reference = place.entry, place.entry.runs[0].reference
+            result.add_row(
+                "failed" if entry.failed == len(entry.runs) else place.label,
+                entry.solver + " *" * reference,
+                *map(number, (entry.median, *[entry.checked] * len(check), entry.best, entry.spread)),
+                f"{entry.feasible}/{len(entry.runs)}",
+                f"{entry.evaluations:,.0f}",
+                f"{entry.cpu_seconds:.2f}",
+                style="red" if entry.failed else "dim" if reference else "",
+            )
     return result
-
-
-def causes(entries: Sequence[Standing]) -> list[str]:
-    """Why runs failed or were skipped, each cause once."""
-    seeds: dict[tuple[str, str, str | None], list[str]] = {}
-    for run in (run for entry in entries for run in entry.runs if run.status != "ok"):
-        seeds.setdefault((run.solver, run.status, run.cause), []).append(str(run.seed))
-    return [
-        f"{solver} {status}{'' if status == 'skipped' else ' (seed ' + ', '.join(each) + ')'}: {cause}"
-        for (solver, status, cause), each in seeds.items()
-    ]
 
 
 def progress_bar() -> Progress:

@@ -44,9 +44,9 @@ def command(
     """
     from antopt import api, outputs
     from antopt.bench import fronts
-    from antopt.bench.record import Record
+    from antopt.bench.record import RESULT, Record
 
-    if (stored := Path(problem) / outputs.RESULT).is_file():
+    if (stored := Path(problem) / RESULT).is_file():
         record = Record.load(stored)
         if record.front is None:
             raise InputError(f"{stored} holds a single design, and no front.")
@@ -60,7 +60,7 @@ def command(
     picked = fronts.pick(record, *limits, best=best) if limits or best else None
     if out and built and picked:
         outputs.check_folder(out, record)
-        outputs.write_result(out, record, built, picked)
+        outputs.write_result(out, record, built, context.registry, picked)
     if as_json:
         context.print_json(record.data() | {"picked": picked and picked.model_dump(mode="json")})
     else:

@@ -96,6 +96,8 @@ class Reference:
     check: str | None = None
     corner: Sequence[float] | None = None
     front: Array | None = None
+    ranked: bool = True
+    """False keeps a problem off the leaderboards."""
 
 
 class Problem(ABC):

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from antopt.bench.record import FORMAT, check_format
+from antopt.core.capabilities import Buildable
 from antopt.core.errors import InputError, unknown
+from antopt.core.problem import Problem
 from antopt.core.space import Array, Space
 from antopt.formats.tables import Table, csv_text, label, read_table
 from antopt.formats.text import read_text
@@ -86,9 +88,10 @@ def _elements(table: Table) -> dict[str, Any]:
     }
 
 
-def design_csv(design: dict[str, Any] | None, x: list[float], space: Space) -> str:
-    """A design as `read_design` reads it: by element if it is an array, else by variable."""
-    if not design or not {"positions", "weights"} <= set(design):
+def design_csv(problem: Problem, design: dict[str, Any] | None, x: list[float]) -> str:
+    """A design as `read_design` reads it: by element if the problem can score that, else by variable."""
+    space = problem.space
+    if not (design and {"positions", "weights"} <= set(design) and problem.offers(Buildable)):
         return csv_text(["name", "value"], zip(space.names, x, strict=True))
     weights = np.array(design["weights"]) @ [1, 1j]
     rows = np.column_stack([design["positions"], np.abs(weights), np.angle(weights, deg=True)])

@@ -1,6 +1,7 @@
 """Figures as PNG and PDF files."""
 
 import contextlib
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure as Canvas
 from antopt.bench.record import Member, Record, Scored
 from antopt.core.figures import Figure
 from antopt.report.charts import COLOURS, LIMIT_COLOUR, REFERENCE_COLOURS, axis_label
+from antopt.report.study import Study
 
 STYLE: Any = {
     "text.parse_math": False,  # names are text, dollar signs and all
@@ -29,11 +31,13 @@ STYLE: Any = {
 
 
 @contextlib.contextmanager
-def canvas(paths: Sequence[Path], title: str, size: tuple[float, float] = (7.5, 4.4)) -> Iterator[Any]:
+def canvas(
+    paths: Sequence[Path], title: str, size: tuple[float, float] = (7.5, 4.4), columns: int = 1
+) -> Iterator[Any]:
     """Axes to draw on. On leaving, they get a legend and are saved to each path."""
     with matplotlib.rc_context(STYLE):
         picture = Canvas(figsize=size, layout="constrained")
-        axes = picture.add_subplot(title=title)
+        axes = picture.add_subplot(1, columns, 1, title=title)
         yield axes
         handles, labels = axes.get_legend_handles_labels()
         if legend := dict(zip(labels, handles, strict=True)):
@@ -41,7 +45,7 @@ def canvas(paths: Sequence[Path], title: str, size: tuple[float, float] = (7.5, 
                 legend.values(),
                 legend.keys(),
                 loc="outside lower center",
-                ncols=min(len(legend), 5 if max(map(len, legend)) < 12 else 3),
+                ncols=min(len(legend), 5 if max(map(len, legend)) < 12 else 2 + columns),
             )
         for path in paths:
             picture.savefig(path, dpi=160)
@@ -106,3 +110,22 @@ def save_front(record: Record, picked: Member | None, others: Mapping[str, Score
                 x, y, s=130, marker=marker, facecolors="none", edgecolors=colour, linewidths=1.6, label=label
             )
         axes.set(xlabel=axis_label(goals[0]), ylabel=axis_label(goals[1]))
+
+
+def save_progress(study: Study, *paths: Path) -> None:
+    """Convergence bands and the ECDF, by evaluations."""
+    grid = study.anytime.grids["evaluations"]
+    with canvas(paths, study.first.problem, (10, 4.4), columns=2) as bands:
+        ecdfs = bands.figure.add_subplot(
+            1, 2, 2, xscale="log", xlabel="evaluations", ylabel="share of targets reached"
+        )
+        for entry, colour in zip(sorted(study.own, key=lambda entry: entry.solver), itertools.cycle(COLOURS)):
+            low, median, high = study.band(entry, "evaluations")
+            bands.fill_between(grid, low, high, color=colour, alpha=0.13, linewidth=0)
+            bands.plot(grid, median, color=colour, label=entry.solver)
+            ecdfs.plot(grid, study.anytime.ecdf(entry), color=colour)
+        value = "hypervolume" if study.first.has_front else study.first.goals[0].name
+        bands.set(xscale="log", xlabel="evaluations", ylabel=value)
+        for axes in (bands, ecdfs):
+            axes.xaxis.set_major_formatter("{x:,.0f}")
+            axes.minorticks_off()

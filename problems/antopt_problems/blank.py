@@ -179,7 +179,7 @@ def _inner_problem(example: int, radius: float, frozen: bool) -> antopt.Problem:
         look=true.setup.look,
         goals=true.goals + [spacing] * bool(2 * radius > np.diff(start[:6, 0]).min() - min_gap),
         metrics={f"true_{goal.name}": arrays.Under(true.model, goal.measure) for goal in true.goals},
-        reference=antopt.Reference(check="true_peak_sidelobe_db"),
+        reference=antopt.Reference(check="true_peak_sidelobe_db", ranked=False),
     )
 
 

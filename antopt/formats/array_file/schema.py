@@ -68,7 +68,7 @@ class ArraySection(Section):
     unit: str | None = None
     cosine: Annotated[float, Field(ge=0, le=200)] | None = None
     dipoles: Annotated[Dipole | None, Switch] = None
-    passive: list[Passive] = []
+    passive: list[Passive] = Field(default_factory=list)
     pattern: str | None = None
     patterns: Listed[str] | None = None
     phase_reference: Annotated[Literal["element", "origin"] | None, Word] = None

@@ -1,0 +1,55 @@
+"""`antopt leaderboard`."""
+
+from pathlib import Path
+
+import click
+
+from antopt.cli import options
+
+
+@click.group("leaderboard")
+def command() -> None:
+    """Keep and check the leaderboards."""
+
+
+@command.command()
+@click.argument("folder", type=Path)
+@click.option(
+    "--boards",
+    type=Path,
+    default="leaderboards",
+    show_default=True,
+    metavar="DIR",
+    help="The leaderboards' folder.",
+)
+@options.as_json
+@click.pass_obj
+def update(context: options.Context, folder: Path, boards: Path, as_json: bool) -> None:
+    """Merge the benchmark in FOLDER. A solver needs five seeds, and replaces its earlier entry."""
+    from antopt import api
+
+    lines = api.update_leaderboards(folder, boards, plugins=context.plugins)
+    context.print_json(lines) if as_json else context.print(*lines)
+
+
+@command.command()
+@click.option(
+    "--boards",
+    type=Path,
+    metavar="DIR",
+    help="[default: ./leaderboards, or else those that ship with antopt]",
+)
+@options.as_json
+@click.pass_obj
+def verify(context: options.Context, boards: Path | None, as_json: bool) -> None:
+    """Rescore every stored design. An edited score or an infeasible design fails."""
+    from antopt import api
+
+    faults = api.verify_leaderboards(
+        boards or (Path("leaderboards") if Path("leaderboards").is_dir() else None), plugins=context.plugins
+    )
+    context.print_json(faults) if as_json else context.print(
+        *faults or ["Every stored design has its stored score."]
+    )
+    if faults:
+        options.fail()

@@ -1,0 +1,25 @@
+"""`antopt report`."""
+
+from pathlib import Path
+
+import click
+
+from antopt.cli import options
+
+
+@click.command("report")
+@click.argument("folder", type=Path)
+@click.option("--figures/--no-figures", default=True, help="Also save the main figures as PNG and PDF.")
+@options.as_json
+@click.pass_obj
+def command(context: options.Context, folder: Path, figures: bool, as_json: bool) -> None:
+    """Write FOLDER/report.html, with the rankings as CSV and LaTeX, and the traces for IOHanalyzer."""
+    from antopt import api
+
+    rows = api.write_report(folder, figures=figures, plugins=context.plugins)
+    if as_json:
+        context.print_json(rows)
+    else:
+        context.print(
+            f"Wrote {folder / 'report.html'}, with ranking.csv, ranking.tex, runs.csv{', figures/' * figures} and ioh/."
+        )

@@ -1,0 +1,101 @@
+"""All that the report says about one problem."""
+
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from antopt.bench.record import Member, Record, Scored
+from antopt.bench.statistics import Anytime
+from antopt.bench.summary import Standing, loss, sign_of
+from antopt.core.errors import InputError
+from antopt.core.figures import Figure
+from antopt.core.problem import Problem
+from antopt.core.registry import Registry
+from antopt.core.space import Array
+from antopt.report import charts, tables
+
+DRAWING_SECONDS = 10  # per problem, for the designs of its fronts
+
+
+@dataclass
+class Study:
+    entries: Sequence[Standing]
+    registry: Registry
+    given: Problem | None = None
+
+    @property
+    def own(self) -> list[Standing]:
+        """The solvers that were run here, without those from the leaderboards."""
+        return [entry for entry in self.entries if not (entry.skipped or entry.runs[0].reference)]
+
+    @property
+    def first(self) -> Record:
+        return next(entry for entry in self.entries if not entry.runs[0].reference).runs[0]
+
+    @cached_property
+    def anytime(self) -> Anytime:
+        return Anytime([run for entry in self.own for run in entry.runs])
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        return tables.ranking(self.entries, self.anytime)
+
+    @cached_property
+    def problem(self) -> Problem | None:
+        """None unless the problem is installed, and still the one that was run."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                problem = self.given or self.registry.problem(self.first.problem)
+        except InputError:
+            return None
+        return (
+            problem
+            if (problem.revision, dict(problem.inputs)) == (self.first.revision, self.first.inputs)
+            else None
+        )
+
+    @cached_property
+    def others(self) -> dict[str, Scored]:
+        return charts.reference_designs(self.problem) if self.problem else {}
+
+    @cached_property
+    def best(self) -> Record | None:
+        return min(
+            (run for entry in self.own for run in entry.runs if run.status == "ok"), key=loss, default=None
+        )
+
+    @cached_property
+    def figures(self) -> list[Figure]:
+        if not (self.problem and self.best and self.best.x):
+            return []
+        return charts.design_figures(self.problem, self.best.x, self.best.solver, self.others)
+
+    def band(self, entry: Standing, cost: str) -> Array:
+        """The quartiles of the best value so far, (3, grid); NaN where too few runs have one."""
+        quartiles = np.quantile(
+            self.anytime.curves(entry, cost), [0.25, 0.5, 0.75], axis=0, method="inverted_cdf"
+        )
+        return np.where(np.isfinite(quartiles), sign_of(self.first) * quartiles, np.nan)
+
+    @cached_property
+    def fronts(self) -> list[Record]:
+        """Each solver's median run."""
+        middles = [sorted(entry.runs, key=loss)[(len(entry.runs) - 1) // 2] for entry in self.own]
+        return [run for run in middles if run.front]
+
+    def drawn_members(self) -> Iterator[tuple[Member, list[Figure]]]:
+        """The fronts' designs with their figures: the knees, then ever closer ones, while time lasts."""
+        ranked = [
+            (-1 if index == run.knee else index * 0.618 % 1, member)
+            for run in self.fronts
+            for index, member in enumerate(run.front or [])
+        ]
+        deadline = time.monotonic() + DRAWING_SECONDS
+        for _, member in sorted(ranked, key=lambda pair: pair[0]):
+            if self.problem and time.monotonic() < deadline:
+                yield member, charts.design_figures(self.problem, member.x, "design", {})
