@@ -40,12 +40,15 @@ from antopt.core.function import FunctionProblem
 from antopt.core.hooks import hookimpl
 from antopt.core.paper import Case, Claim, Paper
 from antopt.core.problem import Constraint, Evaluation, Objective, Problem, Reference, Score
+from antopt.core.registry import API_VERSION
 from antopt.core.solver import Solver
 from antopt.core.space import Array, Space
 from antopt.core.suite import Suite
 from antopt.core.task import Point, Task
+from antopt.kit.checks import check_problem, check_solver
 
 __all__ = [
+    "API_VERSION",
     "AntoptWarning",
     "Array",
     "Blocks",
@@ -84,6 +87,8 @@ __all__ = [
     "Task",
     "Terms",
     "benchmark",
+    "check_problem",
+    "check_solver",
     "empirical_loop",
     "get_problem",
     "get_solver",

@@ -199,6 +199,7 @@ def test_layout_tables(write, table):
         ("line = { elements = 24, spacing = 0.5 }", 'positions = "bare.csv"', "no unit"),
         ("line = { elements = 24, spacing = 0.5 }", "positions = [0, 1, 1]", "same place"),
         ("line = { elements = 24, spacing = 0.5 }", "", "needs a line"),
+        ("line = { elements = 24, spacing = 0.5 }", 'positions = "sum.csv"', "line 4: the row 'Total'"),
         ("amplitudes = { max_ratio = 10 }", "", "nothing varies"),
         ('"directivity"', '"directivty"', "Did you mean 'directivity'"),
         ('"directivity"', '"realized_gain"', "goals.gain: Realised gain needs"),
@@ -213,6 +214,7 @@ def test_layout_tables(write, table):
 )
 def test_wrong_array_files_exit_2_and_name_the_key(cli, write, old, new, cause):
     write("gap.csv", "x,y\n0,0\n1,\n")
+    write("sum.csv", "name,x\na,0\nb,1\nTotal,1\n")
     write("bare.csv", "0,0\n1,0\n")
     write("a.toml", JAMMER.replace(old, new))
     message = cli("solve", "a.toml", status=2).stderr

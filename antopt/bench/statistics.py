@@ -34,8 +34,9 @@ def holm(p_values: Sequence[float]) -> Array:
 
 
 def _comparable(entry: Standing) -> Array:
-    """Losses in which differences below 1e-4 are ties, infeasible runs come late, and failed ones last."""
-    return np.array([2e300 if run.failed else min(round(loss(run), 4), 1e300) for run in entry.runs])
+    """Losses rounded to what the referee can tell; infeasible runs come late, and failed ones last."""
+    decimals = 2 if entry.runs[0].goals[0].unit.startswith("dB") else 4
+    return np.array([2e300 if run.failed else min(round(loss(run), decimals), 1e300) for run in entry.runs])
 
 
 def p_value(a: Standing, b: Standing) -> float:

@@ -8,7 +8,19 @@ from typing import Any
 
 import click
 
-from antopt.cli import bench, empirical, leaderboard, listing, pareto, report, reproduce, score, show, solve
+from antopt.cli import (
+    bench,
+    empirical,
+    leaderboard,
+    listing,
+    pareto,
+    plugin,
+    report,
+    reproduce,
+    score,
+    show,
+    solve,
+)
 from antopt.cli.options import Context
 from antopt.core.errors import AntoptWarning, InputError, describe
 
@@ -73,5 +85,6 @@ for command in (
     empirical.command,
     report.command,
     leaderboard.command,
+    plugin.command,
 ):
     main.add_command(command)

@@ -27,6 +27,8 @@ from antopt.core.space import Space
 from antopt.core.specs import parse_spec, resolve, settings_of, split_spec, with_defaults
 from antopt.core.suite import Suite
 
+API_VERSION = 1
+"""It rises when plugins can rely on something new. Plugins for earlier versions keep working."""
 KINDS = ("problem", "solver", "suite", "paper")
 DECLARED = {"suite": Suite, "paper": Paper}  # the other kinds are factories
 OBJECTIVES = "objectives"
@@ -83,6 +85,10 @@ class Registry:
         self.plugins.append(plugin)
         try:
             module = load()
+            if (wanted := getattr(module, "ANTOPT_API", 1)) not in range(1, API_VERSION + 1):
+                raise InputError(
+                    f"it is written for plugin API {wanted!r}, and this antopt has {API_VERSION}. Upgrade antopt."
+                )
             self._manager.register(module, f"{plugin.file or plugin.source}:{plugin.name}")
         except (Exception, SystemExit) as error:
             _warn(plugin, f"could not be loaded: {describe(error)}")

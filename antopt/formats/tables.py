@@ -17,6 +17,7 @@ from antopt.formats.text import read_text
 
 MAX_TABLE_BYTES = 2**28
 TITLE_LINES = 50  # how far down a header may be
+SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "mean", "average")
 SPACES = " "  # as a delimiter: any run of white space
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 # A spreadsheet's error, such as #N/A or #DIV/0!, is a bad cell and no comment.
@@ -143,6 +144,10 @@ def _checked(table: Table) -> Table:
         raise InputError(f"{table.path} has a header, but no rows.")
     width = len(table.header or table.rows[0][1])
     for line, cells in table.rows:
+        if cells[0].lower().rstrip(":") in SUMMARIES:
+            raise InputError(
+                f"{table.path}, line {line}: the row {cells[0]!r} is a summary and no data. Delete it."
+            )
         # Between spaces an empty cell leaves no mark, and would shift the cells after it.
         if len(cells) > width or (len(cells) < width and table.delimiter == SPACES):
             hint = " Decimal commas need semicolons between cells." * (table.delimiter == ",")

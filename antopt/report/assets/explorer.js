@@ -39,7 +39,7 @@ function explorer(main, problem) {
       text: front.members.map((m) => [front.solver, ...goals.map((g) => `${g.name} ${shown(m.objectives[g.name])}`)].map(plain).join("<br>")),
       marker: {
         size: 8, opacity: front.members.map((m) => (within(m) ? 0.9 : 0.1)),
-        ...(third && alone ? { color: front.members.map((m) => m.objectives[third.name]), colorscale: "Viridis", colorbar: { title: { text: plain(third.name), side: "right" }, thickness: 12 } } : { color: colourOf(front.solver) }),
+        ...(third && alone ? { color: front.members.map((m) => m.objectives[third.name]), colorscale: "Viridis", colorbar: { title: { text: plain(third.name), side: "right" }, thickness: 12 } } : { color: colourOf(problem, front.solver) }),
       },
     }));
     const mark = (name, list, symbol, color, size) => list.length && traces.push({ ...at(list), name, mode: "markers", hoverinfo: "skip", marker: { symbol, color, size, line: { width: 2 } } });

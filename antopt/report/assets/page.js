@@ -9,7 +9,7 @@ const mean = (values) => (values.length ? values.reduce((a, b) => a + b) / value
 function overview(main) {
   const rows = DATA.problems.flatMap((problem) => problem.rows), own = rows.filter((row) => !row.reference);
   const total = (key) => own.reduce((sum, row) => sum + row[key], 0);
-  main.append(el("h1", {}, "Overview"), cards({ problems: `${DATA.problems.length}`, solvers: `${SOLVERS.length}`, runs: whole(total("runs")), feasible: whole(total("feasible")), failed: whole(total("failed")) }));
+  main.append(el("h1", {}, "Overview"), cards({ problems: `${DATA.problems.length}`, solvers: `${new Set(DATA.problems.flatMap(solversOf)).size}`, runs: whole(total("runs")), feasible: whole(total("feasible")), failed: whole(total("failed")) }));
   for (const wins of DATA.wins) {
     const mine = rows.filter((row) => row.track === wins.track);
     const solvers = [...new Set([...wins.solvers, ...mine.map((row) => row.solver)])].map((name) => mine.filter((row) => row.solver === name));
@@ -18,14 +18,14 @@ function overview(main) {
     main.append(el("h2", {}, TRACKS[wins.track]), table([
       ["solver", (list) => solverName(list[0])],
       ["problems", (list) => list.length, (list) => `${list.length}`],
-      ["mean rank", (list) => mean(list.map((row) => row.rank))],
+      ["win share", (list) => mean((wins.shares[wins.solvers.indexOf(list[0].solver)] || []).filter((share) => share !== null))],
       ["anytime score", (list) => mean(list.filter((row) => !row.reference).map((row) => row.anytime ?? 0))],
       ["feasible", (list) => sum(list, "feasible") / sum(list, "runs"), (list) => `${sum(list, "feasible")}/${sum(list, "runs")}`],
       ["failed", (list) => sum(list, "failed"), (list) => `${sum(list, "failed")}`],
     ], solvers), plots);
     if (!wins.solvers.length) continue;
     plots.before(quiet("Below: how often the row's run beats the column's, over the problems that they share."));
-    const names = wins.solvers.map(plain), node = plotIn(plots);
+    const names = wins.solvers.map(plain), node = plotIn(plots, names.length > 7);
     node.style.height = `${170 + 34 * names.length}px`;
     draw(node, [{ type: "heatmap", x: names, y: names, z: wins.shares, zmin: 0, zmax: 1, colorscale: [[0, "#d9731a"], [0.5, "#f7f7f7"], [1, "#1f5fa8"]], texttemplate: "%{z:.0%}", showscale: false, hoverongaps: false, xgap: 2, ygap: 2 }],
       { title: "", type: "category", showgrid: false }, { title: "", type: "category", autorange: "reversed", showgrid: false });
@@ -58,10 +58,10 @@ function progress(main, problem) {
   if (several) main.append(el("h2", {}, "Targets reached"), quiet("The share of runs and of twelve targets, from near the first value to near the best."), ecdfs);
   for (const [cost, { grid, solvers }] of Object.entries(problem.curves)) {
     const x = { title: COSTS[cost], type: "log", dtick: 1 };
-    const line = (solver, y) => ({ x: grid, y: unpack(y), name: plain(solver.name), legendgroup: solver.name, mode: "lines", line: { color: colourOf(solver.name), width: 2 } });
+    const line = (solver, y) => ({ x: grid, y: unpack(y), name: plain(solver.name), legendgroup: solver.name, mode: "lines", line: { color: colourOf(problem, solver.name), width: 2 } });
     const band = (solver) => {
       const [low, , high] = solver.band.map(unpack), seen = grid.map((_, i) => i).filter((i) => high[i] !== null), back = [...seen].reverse();
-      return { x: [...seen, ...back].map((i) => grid[i]), y: [...seen.map((i) => low[i]), ...back.map((i) => high[i])], fill: "toself", fillcolor: `${colourOf(solver.name)}22`, mode: "none", hoverinfo: "skip", showlegend: false, legendgroup: solver.name };
+      return { x: [...seen, ...back].map((i) => grid[i]), y: [...seen.map((i) => low[i]), ...back.map((i) => high[i])], fill: "toself", fillcolor: `${colourOf(problem, solver.name)}22`, mode: "none", hoverinfo: "skip", showlegend: false, legendgroup: solver.name };
     };
     draw(plotIn(bands), [...solvers.map(band), ...solvers.map((s) => line(s, s.band[1]))], x, { title: problem.hasFront ? "hypervolume" : problem.goals[0].name });
     if (several) draw(plotIn(ecdfs), solvers.map((s) => line(s, s.ecdf)), x, { title: "share reached", range: [0, 1.02] });

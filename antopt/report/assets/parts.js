@@ -1,8 +1,8 @@
 // Elements, tables and plots. Names only ever go in as text.
 "use strict";
 const DATA = JSON.parse(document.getElementById("data").textContent);
-const SOLVERS = [...new Set(DATA.problems.flatMap((p) => p.curves.evaluations.solvers.map((s) => s.name)))].sort();
-const colourOf = (solver) => DATA.colours.solvers[SOLVERS.indexOf(solver) % DATA.colours.solvers.length];
+const solversOf = (problem) => problem.curves.evaluations.solvers.map((solver) => solver.name).sort();
+const colourOf = (problem, solver) => DATA.colours.solvers[solversOf(problem).indexOf(solver) % DATA.colours.solvers.length];
 const plain = (text) => String(text).replace(/[&<>%]/g, (mark) => `&#${mark.charCodeAt(0)};`); // plotly reads tags
 
 function el(tag, properties, ...children) {
