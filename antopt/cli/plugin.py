@@ -64,11 +64,8 @@ def check(context: options.Context, name: str, as_json: bool) -> None:
     if as_json:
         context.print_json(results)
     else:
-        context.print(
-            *(
-                f"{'FAIL' if each['faults'] else 'ok  '}  {each['name']}  {each['check']}  {' '.join(each['faults'])}".rstrip()
-                for each in results
-            )
-        )
+        for each in results:
+            verdict = "FAIL" if each["faults"] else "ok  "
+            context.print("  ".join([verdict, each["name"], each["check"], *each["faults"]]))
     if any(each["faults"] for each in results):
         options.fail()

@@ -91,7 +91,10 @@ def _wrong_slope(
         misses = np.abs(measured - jacobian[:, index]) / (2e-3 * sizes + 1e-5)
         if not misses.max() <= 1:
             row = int(np.nan_to_num(misses, nan=np.inf).argmax())
-            return f"has {jacobian[row, index]:.6g} in row {row} by {space.names[index]}, where finite differences give {measured[row]:.6g}"
+            where = f"in row {row} by {space.names[index]}"
+            return (
+                f"has {jacobian[row, index]:.6g} {where}, where finite differences give {measured[row]:.6g}"
+            )
     return None
 
 

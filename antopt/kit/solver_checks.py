@@ -117,7 +117,7 @@ def skips(runs: list[Trial]) -> Iterator[str]:
         yield "It skips every test problem, so nothing could be checked. Skip only what it cannot run."
     for run in runs[1:]:
         if run.error:
-            yield f"On {run.kind} it raised {describe(run.error)}. Mend that, or say in skip(problem) why it cannot run."
+            yield f"On {run.kind} it raised {describe(run.error)}. Mend that, or say in skip(problem) why not."
         elif run.ended and not run.task.evaluations:
             yield f"On {run.kind} it evaluated nothing. Call task.evaluate, or say in skip(problem) why it cannot run."
 
@@ -142,7 +142,7 @@ def bounds(runs: list[Trial]) -> Iterator[str]:
             > 0.5 * (space.upper - space.lower)
         ).any(axis=1)
         if len(outside) and outside.mean() > 0.25:
-            yield f"{outside.mean():.0%} of its points are far outside the bounds. Scale them to task.space.lower and upper."
+            yield f"{outside.mean():.0%} of its points are far outside the bounds. Scale them to task.space."
 
 
 def constraints(runs: list[Trial]) -> Iterator[str]:

@@ -28,7 +28,8 @@ class Nevergrad(_shared.Wrapper):
         return lambda unit: float(loss(unit)[0])
 
     def solve(self, task: antopt.Task) -> None:
-        with _shared.global_generator(task), _scalar_predictions(), _seeded_cma():
+        self.prepare()  # importing cma draws from the global generator, so it must come before the seeding
+        with _shared.global_generator(task), _scalar_predictions(), _seeded_cma(np.random.randint(2**31)):  # noqa: NPY002
             _shared.restart(task, lambda unit: self._attempt(task, unit))
 
     def _attempt(self, task: antopt.Task, unit: Array) -> None:
@@ -65,14 +66,18 @@ def _scalar_predictions() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _seeded_cma() -> Iterator[None]:
-    """Keep cma.fmin from seeding numpy from the clock. It can go when nevergrad passes it a seed."""
+def _seeded_cma(seed: int) -> Iterator[None]:
+    """Give cma.fmin a generator of its own. It can go when nevergrad does that.
+
+    Otherwise it seeds numpy's global one from the clock, and draws from it in a thread that races ours.
+    """
     import cma
 
-    fmin = cma.fmin
+    fmin, rng = cma.fmin, np.random.default_rng(seed)
+    own = {"seed": np.nan, "randn": lambda *shape: rng.standard_normal(shape), "verb_log": 0}
 
     def seeded(*args: Any, options: dict[str, Any] | None = None, **kwargs: Any) -> Any:
-        return fmin(*args, options={**(options or {}), "seed": np.nan, "verb_log": 0}, **kwargs)
+        return fmin(*args, options=(options or {}) | own, **kwargs)
 
     with mock.patch.object(cma, "fmin", seeded):
         yield

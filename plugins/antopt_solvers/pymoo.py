@@ -27,6 +27,7 @@ class Pymoo(_shared.Wrapper, ABC):
         """A fresh algorithm that starts from a point of the unit cube."""
 
     def solve(self, task: antopt.Task) -> None:
+        self.prepare()  # importing cma draws from the global generator, so it must come before the seeding
         with _shared.global_generator(task):
             _shared.restart(task, lambda unit: self._attempt(task, unit))
 
