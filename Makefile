@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: bench test lint benchmarks
+.PHONY: bench test lint benchmarks leaderboards
 
 bench: .venv/.run
 	$(BIN)/antopt bench
@@ -18,6 +18,10 @@ lint: .venv/.lint
 
 benchmarks: .venv/.benchmarks
 	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit 1; done
+
+leaderboards: .venv/.test
+	for suite in quick classic papers pareto; do $(BIN)/antopt bench $$suite --out antopt-results/leaderboards; done
+	$(BIN)/antopt leaderboard update antopt-results/leaderboards
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,22 +1,10 @@
 """Everything that `import antopt` offers. A name that is listed here stays for good."""
 
-from antopt.api import (
-    benchmark,
-    empirical_loop,
-    get_problem,
-    get_solver,
-    load_problem,
-    pareto,
-    reproduce,
-    score,
-    solve,
-    update_leaderboards,
-    verify_leaderboards,
-    write_report,
-)
+from antopt.api import empirical_loop, get_problem, get_solver, load_problem, pareto, score, solve
 from antopt.bench.fronts import pick
 from antopt.bench.record import Record
 from antopt.bench.summary import standings
+from antopt.comparisons import benchmark, reproduce, update_leaderboards, verify_leaderboards, write_report
 from antopt.core.capabilities import (
     Blocks,
     Buildable,

@@ -1,7 +1,6 @@
 """Blank's loop with a person or an outside simulator in it, kept in a folder between rounds."""
 
 import hashlib
-import json
 import os
 import warnings
 from collections.abc import Iterable, Sequence
@@ -9,12 +8,12 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from antopt.arrays import ArrayProblem, Measurement
 from antopt.bench.bundles import pack, unpack
-from antopt.bench.record import check_format, write_atomically
-from antopt.core.errors import AntoptWarning, InputError, describe
+from antopt.bench.files import read_stored, write_atomically
+from antopt.core.errors import AntoptWarning, InputError
 from antopt.core.registry import file_hash, load_registry
 from antopt.core.solver import skip_reason
 from antopt.formats.array_file.geometry import Loading
@@ -36,6 +35,14 @@ class Round(BaseModel):
     fingerprint: str | None = None
 
 
+class Measured(BaseModel):
+    """`fields` are (samples, polarisations, ports), each as [re, im]."""
+
+    format: int = FORMAT
+    angles_deg: list[float]
+    fields: list[list[list[tuple[float, float]]]]
+
+
 class State(BaseModel):
     format: int = FORMAT
     problem: str
@@ -55,10 +62,7 @@ class EmpiricalLoop:
         self.folder, self._registry = Path(folder), load_registry(plugins)
         if not (self.folder / STATE).exists():
             raise InputError(f"{self.folder} holds no loop. Begin one with `antopt empirical start`.")
-        try:
-            self._state = State.model_validate(_read_json(self.folder / STATE))
-        except ValidationError as error:
-            raise InputError(f"{self.folder / STATE} is damaged: {error.errors()[0]['msg']}.") from error
+        self._state = read_stored(self.folder / STATE, State, FORMAT, "a loop's state")
 
     @classmethod
     def start(
@@ -192,14 +196,11 @@ class EmpiricalLoop:
     def _measurement(self, number: int) -> Measurement:
         # Named by its content, so that a redo that crashes leaves the old one in force.
         path = self._home(number) / f"measured-{self._state.rounds[number - 1].fingerprint}.json"
-        data = _read_json(path)
-        try:
-            fields = np.array(data["fields"], dtype=float) @ [1, 1j]
-            return Measurement(
-                np.array(self._state.rounds[number - 1].x), np.array(data["angles_deg"], dtype=float), fields
-            )
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"{path} is damaged ({describe(error)}).") from error
+        stored, x = (
+            read_stored(path, Measured, FORMAT, "a stored measurement"),
+            self._state.rounds[number - 1].x,
+        )
+        return Measurement(np.array(x), np.array(stored.angles_deg), np.array(stored.fields) @ [1, 1j])
 
     def _advance(self, plan: ArrayProblem, history: Sequence[Measurement]) -> None:
         state = self._state
@@ -208,10 +209,9 @@ class EmpiricalLoop:
         )
         if history:
             parts = np.stack([history[-1].fields.real, history[-1].fields.imag], axis=-1)
-            data = {"format": FORMAT, "angles_deg": history[-1].angles_deg.tolist(), "fields": parts.tolist()}
-            write_atomically(
-                self._home(len(history)) / f"measured-{state.rounds[-1].fingerprint}.json", json.dumps(data)
-            )
+            stored = Measured(angles_deg=history[-1].angles_deg.tolist(), fields=parts.tolist())
+            name = f"measured-{state.rounds[-1].fingerprint}.json"
+            write_atomically(self._home(len(history)) / name, stored.model_dump_json())
         if x is not None:
             state.rounds.append(Round(x=x.tolist()))
             design = plan.score(x).design
@@ -219,12 +219,3 @@ class EmpiricalLoop:
             for name in files.keys() - {"pattern.csv"}:
                 write_atomically(self._home(len(state.rounds)) / name, files[name])
         write_atomically(self.folder / STATE, state.model_dump_json(indent=1))
-
-
-def _read_json(path: Path) -> Any:
-    try:
-        data = json.loads(path.read_bytes())
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} is missing or damaged ({describe(error)}).") from error
-    check_format(path, data, FORMAT)
-    return data

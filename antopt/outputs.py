@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from antopt.bench import store
-from antopt.bench.record import RESULT, Member, Record, write_atomically
+from antopt.bench.files import write_atomically
+from antopt.bench.record import RESULT, Member, Record
 from antopt.core.capabilities import Exportable
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem

@@ -1,19 +1,19 @@
 """Leaderboards: a JSON file per problem, with each solver's results by seed and its best design."""
 
-import json
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from antopt.bench import store
+from antopt.bench.files import read_stored, write_atomically
 from antopt.bench.fronts import front_fields
-from antopt.bench.record import Goal, Record, Status, check_format, write_atomically
+from antopt.bench.record import Goal, Record, Status
 from antopt.bench.summary import Standing, loss, sign_of, standings
-from antopt.core.errors import InputError, describe
+from antopt.core.errors import InputError
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 
@@ -97,12 +97,7 @@ class Board(BaseModel):
 
     @classmethod
     def load(cls, path: Path) -> Self:
-        try:
-            data = json.loads(path.read_bytes())
-            check_format(path, data, FORMAT)
-            return cls.model_validate(data)
-        except (OSError, ValidationError, json.JSONDecodeError, UnicodeError) as error:
-            raise InputError(f"{path} is not a leaderboard ({describe(error)[:200]}).") from error
+        return read_stored(path, cls, FORMAT, "a leaderboard")
 
     def save(self, path: Path) -> None:
         lines = ",\n".join(entry.model_dump_json() for entry in self.entries)
@@ -206,7 +201,11 @@ def _entry_faults(problem: Problem, entry: Entry) -> Iterator[str]:
     if bool(values) != bool(entry.designs):
         yield f"{entry.solver} has a score without a design, or a design without a score"
     elif values:
-        scores = [problem.score(x) for x in entry.designs]
+        try:
+            scores = [problem.score(x) for x in entry.designs]
+        except InputError as error:
+            yield f"{entry.solver}'s design cannot be scored: {str(error).rstrip('.')}"
+            return
         if len(problem.objectives) > 1:
             claimed, found = max(values), front_fields(problem, scores)["hypervolume"]
         else:

@@ -2,13 +2,12 @@
 
 import json
 import math
-import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from antopt.core.errors import InputError
+from antopt.bench.files import read_stored, write_atomically
 from antopt.core.problem import Problem, Score
 
 FORMAT = 1
@@ -17,10 +16,6 @@ RESULT = "result.json"  # a single run's record in its folder
 Number = Annotated[float, BeforeValidator(lambda value: math.nan if value is None else value)]
 """JSON has no NaN or infinity: both are written as null, which reads back as NaN."""
 Status = Literal["ok", "skipped", "error", "crashed", "timeout"]
-
-
-class NewerFormat(InputError):
-    """A file from a later release. It is not damaged, and must not be replaced."""
 
 
 class Goal(BaseModel):
@@ -142,29 +137,7 @@ class Record(Scored):
 
     @classmethod
     def load(cls, path: Path) -> Self:
-        try:
-            data = json.loads(path.read_bytes())
-            check_format(path, data, FORMAT)
-            return cls.model_validate(data)
-        except NewerFormat:
-            raise
-        except ValidationError as error:
-            first = error.errors()[0]
-            where = ".".join(map(str, first["loc"]))
-            raise InputError(f"{path} is not a run record ({where}: {first['msg']}).") from error
-        except (OSError, ValueError, RecursionError) as error:
-            raise InputError(f"{path} is not a run record ({error}).") from error
-
-
-def check_format(path: Path, data: Any, supported: int) -> None:
-    """Refuse stored data without a version, or from a later release."""
-    version = data.get("format") if isinstance(data, dict) else None
-    if not isinstance(version, int) or version < 1:
-        raise InputError(f"{path} has no format version")
-    if version > supported:
-        raise NewerFormat(
-            f"{path} has format {version}, and this antopt reads up to {supported}. Upgrade it."
-        )
+        return read_stored(path, cls, FORMAT, "a run record")
 
 
 def problem_fields(problem: Problem) -> dict[str, Any]:
@@ -192,17 +165,3 @@ def problem_fields(problem: Problem) -> dict[str, Any]:
 def score_fields(score: Score) -> dict[str, Any]:
     """What a record says about its design."""
     return {**vars(score), "feasible": score.feasible}
-
-
-def write_atomically(path: Path, text: str) -> None:
-    """Readers see the old file or the whole new one, whenever the writer dies."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("w", encoding="utf-8", newline="") as stream:
-            stream.write(text)
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from error

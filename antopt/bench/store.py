@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from antopt.bench.record import NewerFormat, Record
+from antopt.bench.files import NewerFormat
+from antopt.bench.record import Record
 from antopt.core.errors import AntoptWarning, InputError
 from antopt.core.specs import split_spec
 

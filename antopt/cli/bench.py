@@ -45,12 +45,12 @@ def command(
 
     Run again on the same folder, it does only the runs that are missing or failed.
     """
-    from antopt import api
+    from antopt import comparisons
     from antopt.bench import benchmark
     from antopt.cli import display
 
     registry = context.registry
-    planned = api.plan_benchmark(registry, suite, problems, solvers, seeds, budget, time)
+    planned = comparisons.plan_benchmark(registry, suite, problems, solvers, seeds, budget, time)
     folder = out or benchmark.default_folder(planned)
     click.echo(f"{len(planned)} runs, kept in {folder}. If interrupted, the same command resumes.", err=True)
     with display.progress_bar() as bar:
@@ -59,7 +59,7 @@ def command(
         def advance(record: "Record") -> None:
             bar.update(row, advance=1, description=f"{record.solver} on {record.problem}")
 
-        records = api.run_benchmark(registry, planned, folder, jobs, timeout, scheduler, advance)
+        records = comparisons.run_benchmark(registry, planned, folder, jobs, timeout, scheduler, advance)
     if as_json:
         context.print_json([record.data() for record in records])
     else:

@@ -26,9 +26,9 @@ def command() -> None:
 @click.pass_obj
 def update(context: options.Context, folder: Path, boards: Path, as_json: bool) -> None:
     """Merge the benchmark in FOLDER. A solver needs five seeds, and replaces its earlier entry."""
-    from antopt import api
+    from antopt import comparisons
 
-    lines = api.update_leaderboards(folder, boards, plugins=context.plugins)
+    lines = comparisons.update_leaderboards(folder, boards, plugins=context.plugins)
     context.print_json(lines) if as_json else context.print(*lines)
 
 
@@ -43,9 +43,9 @@ def update(context: options.Context, folder: Path, boards: Path, as_json: bool) 
 @click.pass_obj
 def verify(context: options.Context, boards: Path | None, as_json: bool) -> None:
     """Rescore every stored design. An edited score or an infeasible design fails."""
-    from antopt import api
+    from antopt import comparisons
 
-    faults = api.verify_leaderboards(
+    faults = comparisons.verify_leaderboards(
         boards or (Path("leaderboards") if Path("leaderboards").is_dir() else None), plugins=context.plugins
     )
     context.print_json(faults) if as_json else context.print(

@@ -1,5 +1,7 @@
 """`antopt plugin`."""
 
+from typing import Any
+
 import click
 
 from antopt.cli import options
@@ -44,7 +46,7 @@ def check(context: options.Context, name: str, as_json: bool) -> None:
         if each.plugin.name == name
     ]
     owners = {name, *(registry.entry(*target).plugin.name for target in targets)}
-    results = [
+    results: list[dict[str, Any]] = [
         {"name": each.name, "check": "loading", "faults": [f"It {each.error}"]}
         for each in registry.plugins
         if each.error and each.name in owners

@@ -14,9 +14,9 @@ from antopt.cli import options
 @click.pass_obj
 def command(context: options.Context, folder: Path, figures: bool, as_json: bool) -> None:
     """Write FOLDER/report.html, with the rankings as CSV and LaTeX, and the traces for IOHanalyzer."""
-    from antopt import api
+    from antopt import comparisons
 
-    rows = api.write_report(folder, figures=figures, plugins=context.plugins)
+    rows = comparisons.write_report(folder, figures=figures, plugins=context.plugins)
     if as_json:
         context.print_json(rows)
     else:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from antopt.bench.record import FORMAT, check_format
+from antopt.bench.files import check_format
+from antopt.bench.record import FORMAT
 from antopt.core.capabilities import Buildable
 from antopt.core.errors import InputError, unknown
 from antopt.core.problem import Problem

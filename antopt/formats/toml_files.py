@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from antopt.bench.record import check_format
+from antopt.bench.files import check_format
 from antopt.core.errors import InputError, unknown
 from antopt.formats.text import read_text
 

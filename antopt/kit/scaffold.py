@@ -5,7 +5,7 @@ from importlib import resources
 from pathlib import Path
 from string import Template
 
-from antopt.bench.record import write_atomically
+from antopt.bench.files import write_atomically
 from antopt.core.errors import InputError
 from antopt.core.registry import API_VERSION, Registry
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from antopt.bench import store
 from antopt.bench.boards import with_references
+from antopt.bench.files import write_atomically
 from antopt.bench.fronts import share_corner
-from antopt.bench.record import RESULT, Record, write_atomically
+from antopt.bench.record import RESULT, Record
 from antopt.bench.summary import grouped, standings
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
