@@ -20,7 +20,7 @@ def number(value: float | None) -> str:
     """Three decimals, or more digits where those would say too little."""
     if value is None or not math.isfinite(value):
         return "-"
-    if abs(value) < 1e-12:
+    if abs(value) < 1e-6:
         return "0.000"
     return (
         f"{value:.3f}"

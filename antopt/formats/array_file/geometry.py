@@ -150,14 +150,14 @@ def moving_layout(
         return arrays.Nudged(positions, lengths["max_shift"], movable, in_plane=not lined), [spacing]
     if not lined:
         if symmetry:
-            raise InputError("vary.symmetry: works with moving elements on a line only")
+            raise InputError("vary.symmetry: works with moving elements on a line along x only")
         radius = lengths.get("max_aperture", 2 * np.linalg.norm(positions, axis=1).max()) / 2
         return arrays.FreePlanar(positions, radius), [
             spacing,
             arrays.at_most("radius", arrays.Radius(), radius),
         ]
     if (np.diff(positions[:, 0]) <= 0).any():
-        raise InputError("vary.positions: list the elements in order of rising x")
+        raise InputError("array.positions: for the elements to move, list them in order of rising x")
     aperture, least = lengths.get("max_aperture", np.ptp(positions[:, 0])), (driven - 1) * gap
     if "max_aperture" not in lengths and aperture <= least + 1e-9:
         aperture = 1.5 * least
