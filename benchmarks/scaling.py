@@ -16,9 +16,11 @@ def timed(function, *arguments, **settings):
     return time.perf_counter() - started
 
 
-settings = {"problems": ["koziel-endfire:n=20"], "solvers": ["auto"], "seeds": 20, "budget": 3000}
-one, two = (timed(antopt.benchmark, jobs=jobs, **settings) for jobs in (1, 2))
-show("20 runs with two jobs", f"{two:.1f} s", f"{one / two:.2f}x as fast as with one (target 1.7x)")
+# Starting the workers takes a few seconds with any number of jobs, so the ratio grows with the benchmark.
+for seeds in (20, 40):
+    settings = {"problems": ["koziel-endfire:n=20"], "solvers": ["auto"], "seeds": seeds, "budget": 3000}
+    one, two = (timed(antopt.benchmark, jobs=jobs, **settings) for jobs in (1, 2))
+    show(f"{seeds} runs with two jobs", f"{two:.1f} s", f"{one / two:.2f}x as fast as with one (target 1.7x)")
 
 with tempfile.TemporaryDirectory() as name:
     problems = [f"koziel-endfire:n={n}" for n in range(10, 20)]

@@ -23,8 +23,8 @@ CLASSIC = ["chebyshev", "sparse", "sparse:n=37,aperture=21.996", "thinned200", "
 FRONTS = ["classic-chebyshev", "tokan-nulls10", "tokan-broadnull24", "koziel-endfire", "blank-yagi6"]
 
 
-def _suite(summary: str, problems: list[str], solvers: list[str]) -> antopt.Suite:
-    return antopt.Suite(problems, solvers, seeds=5, budget=BUDGET, summary=summary, budgets=BUDGETS)
+def _suite(summary: str, problems: list[str], solvers: list[str], seeds: int = 5) -> antopt.Suite:
+    return antopt.Suite(problems, solvers, seeds, budget=BUDGET, summary=summary, budgets=BUDGETS)
 
 
 @antopt.hookimpl
@@ -53,6 +53,7 @@ def antopt_suites() -> dict[str, antopt.Suite]:
                 "pymoo-pso",
                 "nevergrad-discrete",
             ],
+            seeds=7,  # with five, rank tests could not separate so many solvers
         ),
         "pareto": _suite(
             "Front solvers on five trade-offs, by hypervolume.",
