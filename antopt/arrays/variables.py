@@ -1,6 +1,5 @@
 """A problem's variables: the map between a point x and an array's positions and weights."""
 
-import functools
 import itertools
 
 import numpy as np
@@ -63,14 +62,14 @@ class Variables:
 
     def puller(self, x: Array) -> Pull:
         """What turns slopes by the weights and the positions at x into slopes by the variables, (t, n)."""
-        parts = functools.cache(lambda: self._parts(x[None]))
+        parts: list[Array] = []  # found on first use: most beams are never differentiated
         where, size, phase = self.slices
 
         def pull(by_weights: Array | None, by_positions: Array | None) -> Array:
             rows = len(next(slopes for slopes in (by_weights, by_positions) if slopes is not None))
             result = np.zeros((rows, len(x)))
             if by_weights is not None:
-                _, amplitudes, phasors = parts()
+                _, amplitudes, phasors = parts[:] = parts or self._parts(x[None])
                 turned = by_weights[:, : self.active] * phasors
                 result[:, size] = self.amplitudes.pull(x[size], turned.real)
                 if not self.real:
