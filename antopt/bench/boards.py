@@ -223,7 +223,10 @@ def _entry_faults(problem: Problem, entry: Entry) -> Iterator[str]:
 
 def faults(registry: Registry, board: Board) -> list[str]:
     """What is wrong with a leaderboard, by rescoring every design that it stores."""
-    problem = registry.problem(board.problem)
+    try:
+        problem = registry.problem(board.problem)
+    except InputError as error:
+        return [f"it cannot be checked. {str(error).rstrip('.')}"]
     if problem.revision != board.revision:
         return [f"it is of revision {board.revision}, and the problem is at {problem.revision}"]
     found = [fault for entry in board.entries for fault in _entry_faults(problem, entry)]
