@@ -9,6 +9,7 @@ from antopt.core.space import Array
 from antopt.formats.array_file.elements import refer_to_elements
 from antopt.formats.array_file.geometry import Loading
 from antopt.formats.patterns import expand, read_patterns
+from antopt.formats.patterns.grid import co_polar_first
 from antopt.formats.patterns.phase import Reference
 from antopt.formats.units import LIGHT_SPEED
 
@@ -31,8 +32,7 @@ def read_measurement(
         if plan.cut.zero[2] == 0:  # round the horizon, it is theta and phi that stay put
             cosine, sine, _ = directions.T
             fields = np.moveaxis(np.array([[cosine, sine], [-sine, cosine]]), 2, 0) @ fields
-        a, b = np.linalg.svd(fields[(directions @ plan.setup.look).argmax()], full_matrices=True)[0][:, 0]
+        best = np.linalg.svd(fields[(directions @ plan.setup.look).argmax()], full_matrices=True)[0][:, 0]
         # With its larger part real, so that every round has the same phase.
-        a, b = np.array([a, b]) / np.exp(1j * np.angle(max(a, b, key=abs)))
-        fields = np.array([[a.conj(), b.conj()], [-b, a]]) @ fields
+        fields = co_polar_first(best / np.exp(1j * np.angle(max(best, key=abs)))) @ fields
     return Measurement(x, angles_deg, fields * np.exp(2j * np.pi * directions @ ports.T)[:, None])

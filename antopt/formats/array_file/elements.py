@@ -15,7 +15,7 @@ from antopt.formats.array_file.schema import ArrayFile, ArraySection, at_key
 from antopt.formats.array_file.view import View
 from antopt.formats.patterns import PortFiles, phase
 from antopt.formats.patterns.far_field import Field
-from antopt.formats.patterns.grid import Grid
+from antopt.formats.patterns.grid import Grid, co_polar_first
 
 MAX_WIRES = 400
 EXCESS_POWER = 1.1  # radiated over accepted: coarse grids and solver error stay below this
@@ -177,8 +177,7 @@ def pattern_models(
         with at_key("beam"):
             at_look, turn = patterns(look[None])[0] * scales, np.ones((1, 1))
             if len(at_look) > 1:
-                a, b = _co_polar(file.beam.polarization, look_deg, at_look)
-                turn = np.array([[a.conj(), b.conj()], [-b, a]])
+                turn = co_polar_first(_co_polar(file.beam.polarization, look_deg, at_look))
             elif file.beam.polarization:
                 raise InputError("polarization needs patterns with both components")
             if np.abs(turn[0] @ at_look).max() < 1e-7 * np.nanmax(np.abs(sampled.values)) * scales.max():

@@ -58,8 +58,7 @@ class Grid:
             seen = ~np.isnan(values[0, :, 0, 0])
             values[0, ~seen] = values[0, seen][0]
         # Start phi after its widest gap, so that a part of a turn is in one piece.
-        gaps = np.diff(phis, prepend=phis[-1] - 360)
-        shift = int(gaps.argmax()) if gaps.max() > gaps[0] + 1e-2 else 0
+        shift = _after_widest_gap(phis)
         return cls(
             first.source,
             thetas,
@@ -107,8 +106,7 @@ class Grid:
                 self.phi_deg if plane.zero[2] == 0 else np.unique(np.append(-self.theta_deg, self.theta_deg))
             )
             return angles, self.sphere(values)(plane.direction(angles))
-        gaps = np.diff(angles, prepend=angles[-1] - 360)
-        shift = int(gaps.argmax()) if gaps.max() > gaps[0] + 1e-2 else 0
+        shift = _after_widest_gap(angles)
         angles, found = np.append(angles[shift:], angles[:shift] + 360), np.roll(found, -shift, axis=0)
         if (gap := np.diff(angles)).max() > MAX_GAP_DEG:
             raise InputError(
@@ -128,6 +126,18 @@ class Grid:
             return None
         power = (np.abs(self.values) ** 2).sum(axis=2).reshape(len(weights), -1)
         return np.asarray(4 * np.pi * weights @ power / (2 * ETA_OHM))
+
+
+def co_polar_first(polarisation: Array) -> Array:
+    """The unitary matrix whose first row takes the part of a field along a unit polarisation."""
+    a, b = polarisation
+    return np.array([[a.conj(), b.conj()], [-b, a]])
+
+
+def _after_widest_gap(angles_deg: Array) -> int:
+    """The index of the angle that follows the widest gap round the circle; 0 if none stands out."""
+    gaps = np.diff(angles_deg, prepend=angles_deg[-1] - 360)
+    return int(gaps.argmax()) if gaps.max() > gaps[0] + 1e-2 else 0
 
 
 def _folded(field: Field) -> tuple[Array, Array]:
