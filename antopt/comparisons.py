@@ -8,6 +8,7 @@ from typing import Any
 from antopt.api import PathLike
 from antopt.bench import benchmark as benchmarks
 from antopt.bench import boards as leaderboards
+from antopt.bench.audit import Remark, audit
 from antopt.bench.files import write_atomically
 from antopt.bench.record import Record
 from antopt.bench.reproduce import Finding, findings
@@ -113,24 +114,23 @@ def update_leaderboards(
                 write_atomically(Path(boards, name), text)
 
 
-def verify_leaderboards(boards: PathLike | None = None, *, plugins: Iterable[PathLike] = ()) -> list[str]:
-    """Rescore every design on the leaderboards, by default those that ship; return what is wrong."""
+def audit_leaderboards(boards: PathLike | None, plugins: Iterable[PathLike]) -> list[Remark]:
     from antopt.report import board_pages
 
     if not (stored := leaderboards.load_all(home := Path(boards or leaderboards.SHIPPED))):
         raise InputError(f"{home} holds no leaderboards.")
-    registry = load_registry(plugins)
-    faults = [
-        f"{stem}.json: {fault}."
-        for stem, board in stored.items()
-        for fault in leaderboards.faults(registry, board)
-    ]
-    pages = board_pages.pages(stored).items()
-    return faults + [
-        f"{name} does not match its data."
-        for name, text in pages
-        if not (home / name).exists() or (home / name).read_text("utf-8") != text
-    ]
+    return list(audit(load_registry(plugins), home, stored, board_pages.pages(stored)))
+
+
+def verify_leaderboards(boards: PathLike | None = None, *, plugins: Iterable[PathLike] = ()) -> list[str]:
+    """Rescore every design on the leaderboards, by default those that ship; return what is wrong.
+
+    An earlier release's pages, best known values and revisions get warnings, and are not wrong.
+    """
+    remarks = audit_leaderboards(boards, plugins)
+    for note in (remark for remark in remarks if not remark.fault):
+        warnings.warn(note.text, AntoptWarning, stacklevel=2)
+    return [remark.text for remark in remarks if remark.fault]
 
 
 def reproduce(

@@ -18,6 +18,8 @@ from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 
 FORMAT = 1
+EDITION = 1
+"""Raise it when the pages or a best known value change. Those of earlier editions get a note, and do not fail."""
 MIN_SEEDS = 5
 _PACKAGE = Path(__file__).parents[1]
 # In a wheel they are inside the package; in a checkout, beside it.
@@ -83,6 +85,7 @@ class Entry(BaseModel):
 
 class Board(BaseModel):
     format: int = FORMAT
+    edition: int = 0
     problem: str
     parameters: dict[str, Any]
     revision: int
@@ -146,7 +149,7 @@ def with_references(records: Sequence[Record]) -> list[Record]:
     return merged
 
 
-def _published(problem: Any) -> dict[str, Any]:
+def published(problem: Any) -> dict[str, Any]:
     design, reference = problem.reference.design, problem.reference
     score = problem.score_design(design) if design and len(problem.objectives) == 1 else None
     rescored = next(iter(score.objectives.values())) if score else None
@@ -182,7 +185,7 @@ def update(registry: Registry, records: Sequence[Record], folder: Path) -> Itera
             yield f"{spec}: left out, since its budget is {first.budget} and the leaderboard's is {old.budget}."
         elif not fresh:
             yield f"{spec}: left out, since no solver has {MIN_SEEDS} seeds."
-        elif faults := [fault for entry in fresh for fault in _entry_faults(problem, entry)]:
+        elif faults := [fault for entry in fresh for fault in design_faults(problem, entry)]:
             raise InputError(f"{spec}: {faults[0]}. It was not merged.")
         else:
             settings = first.model_dump(
@@ -192,11 +195,13 @@ def update(registry: Registry, records: Sequence[Record], folder: Path) -> Itera
                 (each.solver.partition(":")[0], store.digest(each.options)): each
                 for each in [*(old.entries if old else []), *fresh]
             }
-            Board(**settings, **_published(problem), entries=[keyed[key] for key in sorted(keyed)]).save(path)
+            merged = [keyed[key] for key in sorted(keyed)]
+            Board(edition=EDITION, **settings, **published(problem), entries=merged).save(path)
             yield f"{spec}: merged {len(fresh)} of {sum(not entry.skipped for entry in entries)} solvers."
 
 
-def _entry_faults(problem: Problem, entry: Entry) -> Iterator[str]:
+def design_faults(problem: Problem, entry: Entry) -> Iterator[str]:
+    """How an entry's designs, rescored, fail to give its best value."""
     values = [result.value for result in entry.results if result.value is not None]
     if bool(values) != bool(entry.designs):
         yield f"{entry.solver} has a score without a design, or a design without a score"
@@ -217,22 +222,3 @@ def _entry_faults(problem: Problem, entry: Entry) -> Iterator[str]:
             yield f"{entry.solver}'s design is infeasible: {broken[0]}"
         elif not np.isclose(claimed, found, rtol=1e-5 if len(problem.objectives) == 1 else 1e-4, atol=1e-6):
             yield f"{entry.solver} claims {claimed:.7g}, but its design scores {found:.7g}"
-    if entry.checksum != entry.digest():
-        yield f"{entry.solver}'s entry was edited"
-
-
-def faults(registry: Registry, board: Board) -> list[str]:
-    """What is wrong with a leaderboard, by rescoring every design that it stores."""
-    try:
-        problem = registry.problem(board.problem)
-    except InputError as error:
-        return [f"it cannot be checked. {str(error).rstrip('.')}"]
-    if problem.revision != board.revision:
-        return [f"it is of revision {board.revision}, and the problem is at {problem.revision}"]
-    found = [fault for entry in board.entries for fault in _entry_faults(problem, entry)]
-    for key, value in _published(problem).items():
-        if (stored := getattr(board, key)) != value and (
-            None in (stored, value) or abs(stored - value) > 1e-4
-        ):
-            found.append(f"its {key} figure is {stored}, and should be {value}")
-    return found

@@ -42,14 +42,22 @@ def update(context: options.Context, folder: Path, boards: Path, as_json: bool) 
 @options.as_json
 @click.pass_obj
 def verify(context: options.Context, boards: Path | None, as_json: bool) -> None:
-    """Rescore every stored design. An edited score or an infeasible design fails."""
+    """Rescore every stored design. An edited score or an infeasible design fails.
+
+    An earlier release's page, best known value or revision gets a note.
+    """
     from antopt import comparisons
 
-    faults = comparisons.verify_leaderboards(
-        boards or (Path("leaderboards") if Path("leaderboards").is_dir() else None), plugins=context.plugins
+    remarks = comparisons.audit_leaderboards(
+        boards or (Path("leaderboards") if Path("leaderboards").is_dir() else None), context.plugins
     )
-    context.print_json(faults) if as_json else context.print(
-        *faults or ["Every stored design has its stored score."]
-    )
+    faults = [remark.text for remark in remarks if remark.fault]
+    notes = [f"Note: {remark.text}" for remark in remarks if not remark.fault]
+    if as_json:
+        click.echo("\n".join(notes), err=True, nl=bool(notes))
+        context.print_json(faults)
+    else:
+        verdict = "Nothing else is amiss." if notes else "Every stored design has its stored score."
+        context.print(*notes, *faults or [verdict])
     if faults:
         options.fail()
