@@ -8,7 +8,7 @@ import numpy as np
 
 import antopt
 from antopt import arrays
-from antopt.arrays.uv_grid import grid_axis, grid_field
+from antopt.arrays.field.uv_grid import grid_axis, grid_field
 
 large = arrays.ArrayProblem(
     model=arrays.Cosine(),

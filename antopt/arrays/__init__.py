@@ -1,26 +1,50 @@
 """The parts that array problems are built from: models, variables, regions, measures and goals."""
 
-from antopt.arrays.admittance import LinearAdmittance
-from antopt.arrays.beam import Model
-from antopt.arrays.clearances import Displacement, Radius, Spacing
-from antopt.arrays.designs import design, unpack
-from antopt.arrays.dipoles import Dipoles, IsolatedWires, Wires
-from antopt.arrays.elements import Cosine
-from antopt.arrays.embedded import Embedded
-from antopt.arrays.excitations import BitPhases, FixedAmplitudes, FreePhases, PhaseSteps, Taper, Thinning
-from antopt.arrays.gains import Beamwidth, CoherenceLoss, Directivity, ElementsOn, GainLoss, RealizedGain
 from antopt.arrays.goals import Goal, at_least, at_most, maximize, minimize
-from antopt.arrays.layouts import FixedLayout, FreeGaps, Nudged, SharedSlack, WithScatterers, along_x, line
-from antopt.arrays.levels import MaskExcess, MeanLevel, PeakLevel
 from antopt.arrays.measurement import Measurement
-from antopt.arrays.measures import Measure, Sum, Under
-from antopt.arrays.nec import Nec, nec_installed
-from antopt.arrays.planar import FreePlanar, grid, hexagon, ring
-from antopt.arrays.ports import ActiveReflection, Vswr
+from antopt.arrays.measures.combined import Sum, Under
+from antopt.arrays.measures.gains import (
+    Beamwidth,
+    CoherenceLoss,
+    Directivity,
+    ElementsOn,
+    GainLoss,
+    RealizedGain,
+)
+from antopt.arrays.measures.geometry import Displacement, Radius, Spacing
+from antopt.arrays.measures.levels import MaskExcess, MeanLevel, PeakLevel
+from antopt.arrays.measures.measure import Measure
+from antopt.arrays.measures.ports import ActiveReflection, Vswr
+from antopt.arrays.measures.shapes import ShapeError, cosecant_squared, flat_top, tabulated
+from antopt.arrays.models.admittance import LinearAdmittance
+from antopt.arrays.models.dipoles import Dipoles, IsolatedWires, Wires
+from antopt.arrays.models.elements import Cosine
+from antopt.arrays.models.embedded import Embedded
+from antopt.arrays.models.model import Model
+from antopt.arrays.models.nec import Nec, nec_installed
 from antopt.arrays.problem import ArrayProblem
-from antopt.arrays.regions import AZIMUTH, BROADSIDE, Plane, Region
-from antopt.arrays.shapes import ShapeError, cosecant_squared, flat_top, tabulated
-from antopt.arrays.zones import annulus, cone, direction, outside_cone, sector
+from antopt.arrays.regions.cuts import AZIMUTH, BROADSIDE, Plane
+from antopt.arrays.regions.region import Region
+from antopt.arrays.regions.zones import annulus, cone, direction, outside_cone, sector
+from antopt.arrays.variables.designs import design, unpack
+from antopt.arrays.variables.excitations import (
+    BitPhases,
+    FixedAmplitudes,
+    FreePhases,
+    PhaseSteps,
+    Taper,
+    Thinning,
+)
+from antopt.arrays.variables.layouts import (
+    FixedLayout,
+    FreeGaps,
+    Nudged,
+    SharedSlack,
+    WithScatterers,
+    along_x,
+    line,
+)
+from antopt.arrays.variables.planar import FreePlanar, grid, hexagon, ring
 
 __all__ = [
     "AZIMUTH",

@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from antopt.arrays.beam import Beam, Model, Setup
-from antopt.arrays.excitations import FreePhases, Steered, Taper
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.setup import Setup
 from antopt.arrays.goals import Goal
-from antopt.arrays.variables import Variables
+from antopt.arrays.models.model import Model
+from antopt.arrays.variables.excitations import FreePhases, Steered, Taper
+from antopt.arrays.variables.mapping import Variables
 from antopt.core.capabilities import ConeForm, Norms
 from antopt.core.space import Array
 

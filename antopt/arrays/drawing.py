@@ -5,15 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from antopt.arrays.beam import Beam
-from antopt.arrays.cases import Worst
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.uv_grid import directions_of
 from antopt.arrays.goals import Goal
-from antopt.arrays.levels import MaskExcess, PeakLevel
-from antopt.arrays.measures import Measure, Sum, decibels
-from antopt.arrays.regions import Arc, Directions, Plane, Region
-from antopt.arrays.shapes import ShapeError
-from antopt.arrays.uv_grid import directions_of
-from antopt.arrays.zones import Zone
+from antopt.arrays.measures.combined import Sum
+from antopt.arrays.measures.levels import MaskExcess, PeakLevel
+from antopt.arrays.measures.measure import Measure, decibels
+from antopt.arrays.measures.shapes import ShapeError
+from antopt.arrays.measures.worst import Worst
+from antopt.arrays.regions.cuts import Arc, Plane
+from antopt.arrays.regions.region import Directions, Region
+from antopt.arrays.regions.zones import Zone
 from antopt.core.errors import InputError
 from antopt.core.figures import Figure, Image, Series
 from antopt.core.space import Array

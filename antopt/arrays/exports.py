@@ -4,9 +4,9 @@ import io
 
 import numpy as np
 
-from antopt.arrays.beam import Beam
-from antopt.arrays.dipoles import WireBeam
-from antopt.arrays.nec import FREQUENCY_MHZ, SEGMENTS
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.models.dipoles import WireBeam
+from antopt.arrays.models.nec import FREQUENCY_MHZ, SEGMENTS
 from antopt.core.figures import Figure
 from antopt.core.space import Array
 
@@ -57,3 +57,13 @@ def nec_deck(beam: WireBeam, wavelength_m: float) -> str:
     volts = {port: beam.weights[0, port] for port in ports if abs(beam.weights[0, port]) > 1e-9}
     cards += [f"EX 0 {port + 1} {feed} 0 {volt.real:.7g} {volt.imag:.7g}" for port, volt in volts.items()]
     return "\n".join([*cards, "RP 0 1 361 1000 90 0 0 1", "EN", ""])
+
+
+def files(beam: Beam, pattern: Figure, wavelength_m: float | None) -> dict[str, str]:
+    """All that applies to one design, by file name."""
+    texts = {"pattern.csv": pattern_csv(pattern)}
+    if wavelength_m:
+        texts["elements_mm.csv"] = elements_csv(beam, wavelength_m)
+    if isinstance(beam, WireBeam):
+        texts["array.nec"] = nec_deck(beam, wavelength_m or 1.0)
+    return texts

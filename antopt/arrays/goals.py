@@ -1,12 +1,18 @@
 """A goal is a measure that is minimised, maximised or limited."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from antopt.arrays.beam import Beam
-from antopt.arrays.measures import Measure
+import numpy as np
+
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.measures.measure import Measure, measured
 from antopt.core.capabilities import Terms, scaled
 from antopt.core.problem import Constraint, Objective
 from antopt.core.space import Array
+
+WORST = 300.0  # every output of a design with no field in the look direction
+NO_FIELD = 1e-24
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,7 @@ class Goal:
         return -self.sign * (self.limit or 0.0)
 
     def values(self, beam: Beam) -> Array:
-        return self.sign * self.measure.values(beam) + self.offset
+        return self.sign * measured(self.measure, beam) + self.offset
 
     def terms(self, beam: Beam) -> list[Terms]:
         groups = self.measure.terms(beam) if self.sign > 0 else self.measure.negated_terms(beam)
@@ -56,3 +62,22 @@ def at_most(name: str, measure: Measure, limit: float) -> Goal:
 
 def at_least(name: str, measure: Measure, limit: float) -> Goal:
     return Goal(name, measure, -1, limit)
+
+
+def outputs(goals: Sequence[Goal], beam: Beam) -> Array:
+    """The goals as solvers see them, (batch, goals)."""
+    values = np.empty((len(beam), len(goals)))
+    for column, goal in enumerate(goals):
+        values[:, column] = goal.values(beam)
+    values[beam.look_intensity < NO_FIELD] = WORST
+    return values
+
+
+def worst_terms(groups: list[Terms]) -> list[Terms]:
+    """Flat terms, laid out as the given ones, that add up to the worst value."""
+    owners, flat = [group.output for group in groups], []
+    for group in groups:
+        share = WORST / owners.count(group.output)
+        values = np.full_like(group.values, 10 ** (share / 20) if group.decibels else share)
+        flat.append(replace(group, values=values, jacobian=np.zeros_like(group.jacobian)))
+    return flat

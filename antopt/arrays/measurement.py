@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from antopt.arrays.admittance import extract_admittances
-from antopt.arrays.dipoles import IsolatedWires
-from antopt.arrays.embedded import Embedded
+from antopt.arrays.models.admittance import extract_admittances
+from antopt.arrays.models.dipoles import IsolatedWires
+from antopt.arrays.models.embedded import Embedded
 from antopt.arrays.problem import ArrayProblem
 from antopt.core.errors import InputError
 from antopt.core.space import Array

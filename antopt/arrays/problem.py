@@ -9,20 +9,19 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.arrays import designs, exports
-from antopt.arrays.beam import Beam, Model, Setup
-from antopt.arrays.blocks import Block
-from antopt.arrays.cases import Worst
-from antopt.arrays.compiled import compiled
+from antopt.arrays import exports, referee
 from antopt.arrays.convex import WeightSpace
-from antopt.arrays.dipoles import WireBeam
 from antopt.arrays.drawing import draw
-from antopt.arrays.goals import Goal, maximize, minimize
-from antopt.arrays.layouts import Layout
-from antopt.arrays.measures import Measure
-from antopt.arrays.ports import scan_impedances
-from antopt.arrays.regions import Arc, Directions, Plane
-from antopt.arrays.variables import Variables
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.compiled import compiled
+from antopt.arrays.goals import NO_FIELD, WORST, Goal, maximize, minimize, outputs, worst_terms
+from antopt.arrays.measures.measure import Measure
+from antopt.arrays.measures.worst import Worst
+from antopt.arrays.models.model import Model
+from antopt.arrays.regions.cuts import Arc, Plane, arcs_in_one_plane
+from antopt.arrays.variables.blocks import Block
+from antopt.arrays.variables.layouts import Layout
+from antopt.arrays.variables.mapping import Variables
 from antopt.core.capabilities import (
     Blocks,
     ConeForm,
@@ -39,23 +38,20 @@ from antopt.core.figures import Figure
 from antopt.core.problem import Evaluation, Problem, Reference, Score
 from antopt.core.space import Array, Space
 
-WORST = 300.0  # every output of a design with no field in the look direction
-NO_FIELD = 1e-24
-
 
 class ArrayProblem(Problem):
     """Meet `goals` by moving the `layout` and changing `amplitudes` and `phases`.
 
     `look` is the beam direction as a unit vector. `metrics` are reported, and play no part in the search.
+    `cut` is the arc that the problem is about, where its goals might not tell. `errors` are those of amplitude in
+    dB and of phase in degrees that designs are reported under. From `scattering`, the ports' S matrix and its
+    reference in ohms, records get the scan impedances.
     """
 
+    given_cut: Arc | None = None
     wavelength_m: float | None = None
     errors: tuple[float, float] | None = None
-    """The amplitude error in dB and the phase error in degrees that designs are reported under."""
     scattering: tuple[Array, float] | None = None
-    """The ports' S matrix and its reference in ohms, from which records get the scan impedances."""
-    given_cut: Arc | None = None
-    """The plane and the angles that the problem is about, where its goals might not tell."""
 
     def __init__(
         self,
@@ -68,20 +64,21 @@ class ArrayProblem(Problem):
         model: Model | None = None,
         metrics: Mapping[str, Measure] | None = None,
         reference: Reference | None = None,
+        cut: Arc | None = None,
+        wavelength_m: float | None = None,
+        errors: tuple[float, float] | None = None,
+        scattering: tuple[Array, float] | None = None,
+        inputs: Mapping[str, str] | None = None,
+        notes: Sequence[str] = (),
     ) -> None:
         compiled()  # now, so that it is on no run's clock
         self.variables = Variables(layout, amplitudes, phases, look)
-        self.space = self.variables.space
+        self.space, self.setup = self.variables.space, self.variables.setup
         self.model, self.metrics = model or Model(), dict(metrics or {})
-        self.setup = Setup(
-            look,
-            layout.extent,
-            layout.on_axis,
-            self.variables.real,
-            flat=layout.flat,
-            moving=bool(layout.names),
-        )
         self.reference = reference or Reference()
+        # What is not given is left to the class, where a subclass may have set it.
+        given = {"given_cut": cut, "wavelength_m": wavelength_m, "errors": errors, "scattering": scattering}
+        vars(self).update({k: v for k, v in (given | {"inputs": inputs, "notes": notes}).items() if v})
         self._set_goals(goals)
 
     def _set_goals(self, goals: Sequence[Goal]) -> None:
@@ -105,16 +102,8 @@ class ArrayProblem(Problem):
         """The arcs of the goals, or else of the metrics, that share the first one's plane."""
         if self.given_cut:
             return [self.given_cut]
-        for measures in ([goal.measure for goal in self.goals], self.metrics.values()):
-            if regions := [region for measure in measures for region in measure.regions]:
-                flat = all(isinstance(region, Arc | Directions) and region.steady for region in regions)
-                arcs = [
-                    region
-                    for region in regions
-                    if flat and isinstance(region, Arc) and not any(region.plane.centre)
-                ]
-                return [arc for arc in arcs if arc.plane == arcs[0].plane]
-        return []
+        regions = [region for goal in self.goals for region in goal.measure.regions]
+        return arcs_in_one_plane(regions or [r for metric in self.metrics.values() for r in metric.regions])
 
     @property
     def cut(self) -> Plane | None:
@@ -153,37 +142,19 @@ class ArrayProblem(Problem):
         """What the designs X radiate."""
         return self.model(*self.variables.decode(X), self.setup, self.variables.puller(X[0]))
 
-    def _outputs(self, beam: Beam) -> Array:
-        values = np.empty((len(beam), len(self.goals)))
-        for column, goal in enumerate(self.goals):
-            values[:, column] = goal.values(beam)
-        values[beam.look_intensity < NO_FIELD] = WORST
-        return values
-
     def evaluate(self, X: Array) -> Evaluation:
-        values = self._outputs(self.beam(np.array(X, dtype=float, ndmin=2, copy=None)))
+        values = outputs(self.goals, self.beam(np.array(X, dtype=float, ndmin=2, copy=None)))
         return Evaluation(values[:, : len(self.objectives)], values[:, len(self.objectives) :])
 
     def terms(self, x: Array) -> list[Terms]:
         beam = self.beam(np.asarray(x, dtype=float)[None])
         if beam.look_intensity[0] < NO_FIELD:
-            return self._worst_terms()
+            return worst_terms(self.terms(self.start))
         return [
             replace(group, output=output)
             for output, goal in enumerate(self.goals)
             for group in goal.terms(beam)
         ]
-
-    def _worst_terms(self) -> list[Terms]:
-        """Flat terms, laid out as at the start, that add up to the worst value."""
-        groups = self.terms(self.start)
-        outputs = [group.output for group in groups]
-        flat = []
-        for group in groups:
-            share = WORST / outputs.count(group.output)
-            values = np.full_like(group.values, 10 ** (share / 20) if group.decibels else share)
-            flat.append(replace(group, values=values, jacobian=np.zeros_like(group.jacobian)))
-        return flat
 
     def gradient(self, x: Array) -> Gradient:
         return self.smoothed(x, np.inf)
@@ -235,50 +206,10 @@ class ArrayProblem(Problem):
         return draw(self.beam(self.point(x)[None]), self.goals, self._arcs)
 
     def exports(self, x: Array) -> dict[str, str]:
-        beam = self.beam(self.point(x)[None])
-        files = {"pattern.csv": exports.pattern_csv(self.figures(x)[0])}
-        if self.wavelength_m:
-            files["elements_mm.csv"] = exports.elements_csv(beam, self.wavelength_m)
-        if isinstance(beam, WireBeam):
-            files["array.nec"] = exports.nec_deck(beam, self.wavelength_m or 1.0)
-        return files
+        return exports.files(self.beam(self.point(x)[None]), self.figures(x)[0], self.wavelength_m)
 
     def score(self, x: ArrayLike) -> Score:
-        point = self.point(x)
-        positions, weights = self.variables.decode(point[None])
-        return self._referee(*designs.unpack(designs.design(positions[0], weights[0])), point, [])
+        return referee.score(self, self.point(x))
 
     def score_design(self, design: dict[str, Any]) -> Score:
-        positions, weights = designs.unpack(design)
-        if len(weights) != self.variables.count:
-            raise InputError(
-                f"The design has {len(weights)} elements, but the problem has {self.variables.count}."
-            )
-        weights = weights / (np.abs(weights).max() or 1)
-        template = self.variables.decode(self.start[None])[0][0]
-        positions = template if self.variables.layout.nominal else positions
-        x, faults = self.variables.encode(positions, weights)
-        if faults:
-            positions, weights = designs.aligned(positions, weights, template, self.setup.on_axis)
-            x, faults = self.variables.encode(positions, weights)
-        return self._referee(positions, weights, None if faults else x, faults)
-
-    def _referee(self, positions: Array, weights: Array, x: Array | None, faults: list[str]) -> Score:
-        """Score a design as it stands, assuming nothing about it."""
-        extent = max(self.setup.extent, float(np.linalg.norm(np.ptp(positions, axis=0))))
-        setup = Setup(
-            self.setup.look,
-            extent,
-            on_axis=not positions[:, 1:].any(),
-            flat=not positions[:, 2].any(),
-            exact=True,
-        )
-        beam = self.model(positions[None].copy(), weights[None].copy(), setup)
-        if beam.look_intensity[0] < NO_FIELD:
-            faults, metrics = [*faults, "there is no field in the look direction"], {}
-        else:
-            metrics = {name: measure.values(beam)[0] for name, measure in self.metrics.items()}
-        design = designs.design(positions, weights) | beam.details()
-        if self.scattering:
-            design["scan_impedances_ohm"] = scan_impedances(weights, *self.scattering)
-        return self.verdict(self._outputs(beam)[0], x, metrics=metrics, design=design, broken=faults)
+        return referee.score_design(self, design)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from antopt.arrays.designs import unpack
 from antopt.arrays.problem import ArrayProblem
+from antopt.arrays.variables.designs import unpack
 from antopt.core.errors import InputError
 
 TRIALS = 200

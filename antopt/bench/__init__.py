@@ -1,1 +1,1 @@
-"""Runs, their supervision, their records and the comparison of solvers."""
+"""Many runs: their supervision, their store, statistics and leaderboards."""

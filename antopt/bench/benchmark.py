@@ -5,9 +5,6 @@ from pathlib import Path
 
 from antopt.bench import store
 from antopt.bench.cluster import cluster_runs
-from antopt.bench.fronts import share_corner
-from antopt.bench.record import Record
-from antopt.bench.run import Limits, plan, updated
 from antopt.bench.summary import grouped
 from antopt.bench.supervisor import all_cores, local_runs
 from antopt.core.errors import InputError, describe
@@ -16,6 +13,9 @@ from antopt.core.registry import Registry
 from antopt.core.solver import Solver, prepare, skip_reason
 from antopt.core.specs import split_spec
 from antopt.core.suite import Suite
+from antopt.runs.fronts import share_corner
+from antopt.runs.plan import Limits, plan
+from antopt.runs.record import Record, updated
 
 DEFAULT_SUITE = "quick"
 DEFAULT_TIMEOUT_SECONDS = 1800.0

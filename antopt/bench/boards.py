@@ -9,13 +9,13 @@ import numpy as np
 from pydantic import BaseModel
 
 from antopt.bench import store
-from antopt.bench.files import read_stored, write_atomically
-from antopt.bench.fronts import front_fields
-from antopt.bench.record import Goal, Record, Status
 from antopt.bench.summary import Standing, loss, sign_of, standings
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
+from antopt.core.stored import read_stored, write_atomically
+from antopt.runs.fronts import front_fields
+from antopt.runs.record import Goal, Record, Status
 
 FORMAT = 1
 EDITION = 1

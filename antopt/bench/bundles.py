@@ -6,6 +6,7 @@ from typing import TypedDict
 
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
+from antopt.core.registry import CODE
 from antopt.core.specs import split_spec
 
 
@@ -22,7 +23,9 @@ def pack(problem: Problem) -> Bundle:
     if Path(name).name not in problem.inputs or not Path(name).is_file():
         return {"spec": problem.spec, "files": {}}
     home = Path(os.path.abspath(name))  # noqa: PTH100  (links must stay as the file names them)
-    paths = [Path(os.path.normpath(home.parent / each)) for each in problem.inputs]
+    paths = [
+        Path(os.path.normpath(home.parent / each)) for each in problem.inputs if not each.startswith(CODE)
+    ]
     root = Path(os.path.commonpath([path.parent for path in paths]))
     files = {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
     return {"spec": home.relative_to(root).as_posix() + f":{settings}" * bool(settings), "files": files}

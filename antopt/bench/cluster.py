@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from antopt.bench import bundles
-from antopt.bench.record import Record
-from antopt.bench.run import library_versions, updated
 from antopt.bench.supervisor import Supervisor
 from antopt.core.errors import AntoptWarning, InputError, describe
 from antopt.core.registry import Registry
+from antopt.runs.plan import library_versions
+from antopt.runs.record import Record, updated
 
 CONNECT_SECONDS = 5
 _held = threading.local()

@@ -6,12 +6,12 @@ from typing import Any
 from pydantic import BaseModel
 
 from antopt.bench.benchmark import run_all
-from antopt.bench.record import Record
-from antopt.bench.run import Limits, plan
 from antopt.bench.store import run_key
 from antopt.core.paper import Case, Claim
 from antopt.core.problem import Score
 from antopt.core.registry import Registry
+from antopt.runs.plan import Limits, plan
+from antopt.runs.record import Record
 
 
 class Finding(BaseModel):

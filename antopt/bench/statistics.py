@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from antopt.bench.record import Record
 from antopt.bench.summary import Standing, loss, sign_of
 from antopt.core.space import Array
+from antopt.runs.record import Record
 
 LEVEL = 0.05
 TRACKS = ("structured", "black-box")

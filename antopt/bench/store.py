@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from antopt.bench.files import NewerFormat
-from antopt.bench.record import Record
 from antopt.core.errors import AntoptWarning, InputError
 from antopt.core.specs import split_spec
+from antopt.core.stored import NewerFormat
+from antopt.runs.record import Record
 
 WAY_OUT = "Use another --out folder, or delete those runs."
 

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from antopt.bench.record import Record
 from antopt.bench.store import problem_key, solver_key
+from antopt.runs.record import Record
 
 
 def sign_of(record: Record) -> float:

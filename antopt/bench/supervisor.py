@@ -13,9 +13,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-from antopt.bench.record import Record
-from antopt.bench.run import updated
 from antopt.bench.worker import READY
+from antopt.runs.record import Record, updated
 
 LOADING_SECONDS = 600
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")

@@ -20,11 +20,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
 
-from antopt.bench.record import Record
-from antopt.bench.run import execute, updated
 from antopt.core.errors import AntoptWarning, describe
 from antopt.core.registry import load_registry
 from antopt.core.solver import prepare
+from antopt.runs.execution import execute
+from antopt.runs.record import Record, updated
 
 READY = "ready"
 
@@ -49,7 +49,7 @@ def serve(folder: Path, plugins: list[str]) -> NoReturn:
             problem, solver = build_problem(planned.problem), registry.solver(planned.solver)
             if problem.inputs != planned.inputs:
                 raise RuntimeError("the problem's files changed while the benchmark was running")
-            prepare(solver)
+            prepare(solver, problem)
         except (Exception, SystemExit) as error:
             return functools.partial(updated(planned, cause=describe(error)).save, folder / "record.json")
         return lambda: execute(registry, planned, problem, solver).save(folder / "record.json")

@@ -1,6 +1,8 @@
 """The command line. Commands import the numerical libraries only when they run."""
 
+import atexit
 import contextlib
+import gc
 import sys
 import warnings
 from pathlib import Path
@@ -72,6 +74,9 @@ def main(context: Context, plugins: tuple[Path, ...], debug: bool) -> None:
     Exit status: 0 done; 1 no feasible design, a failed run or a failed check; 2 bad input.
     """
     context.plugins, context.debug = plugins, debug
+    # Imports make many objects and no garbage. Searching them, then and at exit, takes a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 for command in (

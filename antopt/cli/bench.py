@@ -9,7 +9,7 @@ import click
 from antopt.cli import options
 
 if TYPE_CHECKING:
-    from antopt.bench.record import Record
+    from antopt.runs.record import Record
 
 
 @click.command("bench")
@@ -45,7 +45,7 @@ def command(
 
     Run again on the same folder, it does only the runs that are missing or failed.
     """
-    from antopt import comparisons
+    from antopt.api import comparisons
     from antopt.bench import benchmark
     from antopt.cli import display
 
@@ -70,15 +70,15 @@ def command(
 
 
 def _print_standings(context: options.Context, records: Sequence["Record"]) -> None:
-    from antopt import api
+    from antopt.api.scoring import published
     from antopt.bench.boards import with_references
     from antopt.bench.summary import causes, standings
     from antopt.cli import display
 
     for problem, entries in standings(with_references(records)).items():
         first = next(run for run in records if run.problem == problem)
-        published = None if first.has_front else api.published(context.registry.problem(problem))
-        figures = display.references(first, published)
+        rescored = None if first.has_front else published(context.registry.problem(problem))
+        figures = display.references(first, rescored)
         context.print(
             "",
             f"{problem}: {display.ranked_by([run for entry in entries for run in entry.runs])}",

@@ -11,9 +11,9 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from antopt.bench.record import Goal, Record, Scored
 from antopt.bench.summary import Standing
 from antopt.core.task import Task
+from antopt.runs.record import Goal, Record, Scored
 
 
 def number(value: float | None) -> str:

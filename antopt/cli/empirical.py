@@ -8,7 +8,7 @@ import click
 from antopt.cli import options
 
 if TYPE_CHECKING:
-    from antopt.loop import EmpiricalLoop
+    from antopt.api.loop import EmpiricalLoop
 
 
 @click.group("empirical")
@@ -29,7 +29,7 @@ def start(
     context: options.Context, problem: str, out: Path, solver: str | None, seed: int, as_json: bool
 ) -> None:
     """Begin a loop on PROBLEM, and write the first design to build."""
-    from antopt.loop import EmpiricalLoop
+    from antopt.api.loop import EmpiricalLoop
 
     _show(context, EmpiricalLoop.start(problem, out, solver, seed=seed, plugins=context.plugins), as_json)
 
@@ -57,8 +57,8 @@ def next_round(
     """
     import re
 
+    from antopt.api.loop import EmpiricalLoop
     from antopt.formats.text import natural_key
-    from antopt.loop import EmpiricalLoop
 
     # A shell sorts port10 before port2.
     numbered = len({re.sub(r"\d+", "", name) for name in patterns}) == 1
@@ -77,7 +77,7 @@ def next_round(
 @click.pass_obj
 def status(context: options.Context, folder: Path, as_json: bool) -> None:
     """Show the rounds so far, and what to do next."""
-    from antopt.loop import EmpiricalLoop
+    from antopt.api.loop import EmpiricalLoop
 
     _show(context, EmpiricalLoop(folder, plugins=context.plugins), as_json)
 

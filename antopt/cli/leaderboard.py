@@ -26,7 +26,7 @@ def command() -> None:
 @click.pass_obj
 def update(context: options.Context, folder: Path, boards: Path, as_json: bool) -> None:
     """Merge the benchmark in FOLDER. A solver needs five seeds, and replaces its earlier entry."""
-    from antopt import comparisons
+    from antopt.api import comparisons
 
     lines = comparisons.update_leaderboards(folder, boards, plugins=context.plugins)
     context.print_json(lines) if as_json else context.print(*lines)
@@ -46,7 +46,7 @@ def verify(context: options.Context, boards: Path | None, as_json: bool) -> None
 
     An earlier release's page, best known value or revision gets a note.
     """
-    from antopt import comparisons
+    from antopt.api import comparisons
 
     remarks = comparisons.audit_leaderboards(
         boards or (Path("leaderboards") if Path("leaderboards").is_dir() else None), context.plugins

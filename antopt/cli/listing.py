@@ -9,7 +9,7 @@ from antopt.cli import options
 if TYPE_CHECKING:
     from antopt.core.registry import Registry
 
-KINDS = ("problems", "solvers", "suites", "papers", "plugins")
+KINDS = ("problems", "solvers", "measures", "suites", "papers", "plugins")
 
 
 def _items(registry: "Registry", kind: str) -> list[dict[str, Any]]:
@@ -34,7 +34,7 @@ def _items(registry: "Registry", kind: str) -> list[dict[str, Any]]:
 @options.as_json
 @click.pass_obj
 def command(context: options.Context, kind: str | None, as_json: bool) -> None:
-    """List the problems, solvers, suites, papers or plugins."""
+    """List the problems, solvers, measures, suites, papers or plugins."""
     from antopt.cli import display
 
     listed = {each[:-1]: _items(context.registry, each[:-1]) for each in ([kind] if kind else KINDS[:-1])}

@@ -11,7 +11,7 @@ from antopt.cli.solve import run_once
 from antopt.core.errors import InputError
 
 if TYPE_CHECKING:
-    from antopt.bench.record import Member, Record
+    from antopt.runs.record import Member, Record
 
 SHOWN = 20
 
@@ -42,9 +42,10 @@ def command(
     Without -o, a problem with one objective is taken in its form=pareto. PROBLEM may also be the folder of
     an earlier front, to pick from it again.
     """
-    from antopt import api, outputs
-    from antopt.bench import fronts
-    from antopt.bench.record import RESULT, Record
+    from antopt.api.runs import front_problem
+    from antopt.report import result
+    from antopt.runs import fronts
+    from antopt.runs.record import RESULT, Record
 
     if (stored := Path(problem) / RESULT).is_file():
         record = Record.load(stored)
@@ -52,15 +53,15 @@ def command(
             raise InputError(f"{stored} holds a single design, and no front.")
         built = context.registry.problem(record.problem) if out else None
     else:
-        built = api.front_problem(problem, objectives, plugins=context.plugins)
+        built = front_problem(problem, objectives, plugins=context.plugins)
         sample = built.score(built.space.lower if built.space.start is None else built.space.start)
         for limit in limits:  # before the run, so that a slip costs no time
             fronts.parse_limit(limit, [*{**sample.objectives, **sample.metrics}])
         record = run_once(context, built, solver, as_json, out=out, **settings)
     picked = fronts.pick(record, *limits, best=best) if limits or best else None
     if out and built and picked:
-        outputs.check_folder(out, record)
-        outputs.write_result(out, record, built, context.registry, picked)
+        result.check_folder(out, record)
+        result.write_result(out, record, built, context.registry, picked)
     if as_json:
         context.print_json(record.data() | {"picked": picked and picked.model_dump(mode="json")})
     else:

@@ -15,7 +15,9 @@ def command() -> None:
 
 @command.command()
 @click.argument("name")
-@click.option("--kind", type=click.Choice(["solver", "problem"]), default="solver", show_default=True)
+@click.option(
+    "--kind", type=click.Choice(["solver", "problem", "measure"]), default="solver", show_default=True
+)
 @click.pass_obj
 def new(context: options.Context, name: str, kind: str) -> None:
     """Write the folder NAME: an installable package with a working example and its tests."""
@@ -33,11 +35,14 @@ def new(context: options.Context, name: str, kind: str) -> None:
 @options.as_json
 @click.pass_obj
 def check(context: options.Context, name: str, as_json: bool) -> None:
-    """Check the problem or solver NAME, or all that the plugin NAME registers. Failures say what to change."""
+    """Check the problem, solver or measure NAME, or all that the plugin NAME registers.
+
+    Failures say what to change.
+    """
     from antopt.core.specs import split_spec
     from antopt.kit.checks import findings
 
-    registry, kinds = context.registry, ("problem", "solver")
+    registry, kinds = context.registry, ("problem", "solver", "measure")
     targets = [(kind, name) for kind in kinds if split_spec(name)[0] in registry.entries[kind]]
     targets = targets or [
         (kind, each.name)
@@ -53,7 +58,7 @@ def check(context: options.Context, name: str, as_json: bool) -> None:
     ]
     if not (targets or results):
         raise unknown(
-            "problem or solver",
+            "problem, solver or measure",
             name,
             [each for kind in kinds for each in registry.entries[kind]],
             "Is it installed? See `antopt list`.",

@@ -14,7 +14,7 @@ from antopt.cli import options
 @click.pass_obj
 def command(context: options.Context, folder: Path, figures: bool, as_json: bool) -> None:
     """Write FOLDER/report.html, with the rankings as CSV and LaTeX, and the traces for IOHanalyzer."""
-    from antopt import comparisons
+    from antopt.api import comparisons
 
     rows = comparisons.write_report(folder, figures=figures, plugins=context.plugins)
     if as_json:

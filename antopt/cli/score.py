@@ -20,10 +20,10 @@ def command(
 
     DESIGN is a result's .json, or a .csv with the columns x,y,z,amplitude,phase_deg or name,value.
     """
-    from antopt import api
+    from antopt.api.scoring import score
     from antopt.cli import display
 
-    scored = api.score(problem, design, errors=errors, plugins=context.plugins)
+    scored = score(problem, design, errors=errors, plugins=context.plugins)
     if as_json:
         context.print_json(scored.data())
     else:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @options.as_json
 @click.pass_obj
 def command(context: options.Context, name: str, as_json: bool) -> None:
-    """Describe a problem, a solver, a suite or a paper, with its settings."""
+    """Describe a problem, a solver, a measure, a suite or a paper, with its settings."""
     registry = context.registry
     kind = _kind(registry, name)
     entry = registry.entry(kind, name)
@@ -34,6 +34,8 @@ def command(context: options.Context, name: str, as_json: bool) -> None:
     elif kind == "paper":
         data["cases"] = [case.title for case in entry.value.cases]
         shown += ["", *data["cases"], "", f"`antopt reproduce {name}` checks its numbers."]
+    elif kind == "measure":
+        shown += _keys(registry, name, data)
     else:
         shown += _settings(registry, kind, name, data)
     if kind == "problem":
@@ -72,10 +74,26 @@ def _settings(registry: "Registry", kind: str, spec: str, data: dict[str, Any]) 
         yield from ("", table)
 
 
-def _problem(problem: "Problem", data: dict[str, Any]) -> Iterator[Any]:
-    from antopt import api
-    from antopt.bench.record import Scored, problem_fields
+def _keys(registry: "Registry", name: str, data: dict[str, Any]) -> Iterator[Any]:
     from antopt.cli import display
+    from antopt.core.specs import REQUIRED
+    from antopt.description.goal_keys import REGION_KEYS, recipe_of
+
+    recipe = recipe_of(name, registry.entries["measure"])
+    regions = REGION_KEYS * ("regions" in recipe.parameters)
+    data["keys"] = [*regions, *recipe.own_keys]
+    table = display.table("key", "default", "accepts", left=3)
+    for key, setting in recipe.own_keys.items():
+        table.add_row(key, "" if setting.default is REQUIRED else str(setting.default), setting.choices)
+    yield from ["", table] * bool(table.rows) + [f"\nIt takes a region: {', '.join(regions)}."] * bool(
+        regions
+    )
+
+
+def _problem(problem: "Problem", data: dict[str, Any]) -> Iterator[Any]:
+    from antopt.api.scoring import score
+    from antopt.cli import display
+    from antopt.runs.record import Scored, problem_fields
 
     space = problem.space
     rows = list(zip(space.names, space.kinds, space.lower.tolist(), space.upper.tolist(), strict=True))
@@ -88,7 +106,7 @@ def _problem(problem: "Problem", data: dict[str, Any]) -> Iterator[Any]:
     yield from ("", table, "")
 
     given = {"start": space.start, "published": problem.reference.design}
-    designs = {name: api.score(problem, design) for name, design in given.items() if design is not None}
+    designs = {name: score(problem, design) for name, design in given.items() if design is not None}
     header = Scored(**problem_fields(problem))
     data |= {key: header.data()[key] for key in ("goals", "paper", "known", "revision")}
     data |= {name: design.data() for name, design in designs.items()}

@@ -9,19 +9,19 @@ from antopt.cli import options
 from antopt.core.errors import InputError
 
 if TYPE_CHECKING:
-    from antopt.bench.record import Record
     from antopt.core.problem import Problem
+    from antopt.runs.record import Record
 
 
 def run_once(
     context: options.Context, problem: "Problem", solver: str, as_json: bool, **settings: Any
 ) -> "Record":
     """Run a solver under a progress bar. A run that gives no design ends the command here."""
-    from antopt import api
+    from antopt.api.runs import solve
     from antopt.cli import display
 
     with display.following() as watch:
-        record = api.solve(
+        record = solve(
             problem, solver, plugins=context.plugins, watch=watch, raising=context.debug, **settings
         )
     if record.status == "ok":
@@ -47,9 +47,9 @@ def command(
     context: options.Context, /, problem: str, solver: str, as_json: bool, out: Path | None, **settings: Any
 ) -> None:
     """Optimise PROBLEM, which is name[:key=value,...] or an array file."""
-    from antopt import api
-    from antopt.bench.record import Scored
+    from antopt.api.scoring import published
     from antopt.cli import display
+    from antopt.runs.record import Scored
 
     built = context.registry.problem(problem)
     if len(built.objectives) > 1:
@@ -72,7 +72,7 @@ def command(
             *(note for note in record.notes if note not in context.warned),
             *display.errors(record),
         )
-        if figures := display.references(record, api.published(built)):
+        if figures := display.references(record, published(built)):
             context.print(f"To compare: {figures}.")
         context.print(f"Saved in {out}." if out else "To keep the design, add --out DIR.")
     if not record.feasible:

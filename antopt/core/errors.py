@@ -1,6 +1,7 @@
 """Errors and warnings that users are meant to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -34,3 +35,14 @@ def describe(error: BaseException) -> str:
     if isinstance(error, InputError | SolverError):
         return text
     return f"{type(error).__name__}: {text}" if text else type(error).__name__
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Puts a file's or a key's name before any complaint about it, and ends the sentence."""
+    try:
+        yield
+    except ValueError as error:
+        text = f"{place}: {error}" if place else str(error)
+        kind = type(error) if isinstance(error, InputError) else InputError
+        raise kind(text if text.endswith((".", "?")) else f"{text}.") from error

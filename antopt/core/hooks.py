@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 import pluggy
 
@@ -25,6 +26,11 @@ def antopt_solvers() -> Mapping[str, Callable[..., Solver]] | None:
 
 
 @hookspec
+def antopt_measures() -> Mapping[str, Callable[..., Any]] | None:
+    """Measure classes or factories by name. Their keyword arguments are the keys that a goal may give."""
+
+
+@hookspec
 def antopt_suites() -> Mapping[str, Suite] | None:
     """Benchmark suites by name."""
 
@@ -35,5 +41,5 @@ def antopt_papers() -> Mapping[str, Paper] | None:
 
 
 @hookspec(firstresult=True)
-def antopt_open_problem(path: Path) -> Problem | None:
-    """The problem in a file, or None for a file of another kind."""
+def antopt_open_problem(path: Path, measures: Mapping[str, Any]) -> Problem | None:
+    """The problem in a file, or None for a file of another kind. Leave out `measures`, which is for antopt."""

@@ -27,11 +27,12 @@ from antopt.core.space import Space
 from antopt.core.specs import parse_spec, resolve, settings_of, split_spec, with_defaults
 from antopt.core.suite import Suite
 
-API_VERSION = 1
+API_VERSION = 2
 """It rises when plugins can rely on something new. Plugins for earlier versions keep working."""
-KINDS = ("problem", "solver", "suite", "paper")
+KINDS = ("problem", "solver", "measure", "suite", "paper")
 DECLARED = {"suite": Suite, "paper": Paper}  # the other kinds are factories
 OBJECTIVES = "objectives"
+CODE = "code of "  # among a problem's inputs, this marks a plugin's version, which is no file of the problem's own
 BUILT_IN = "antopt"
 
 
@@ -48,7 +49,7 @@ class Plugin:
 
 @dataclass(frozen=True)
 class Entry:
-    """A registered problem, solver, suite or paper."""
+    """A registered problem, solver, measure, suite or paper."""
 
     name: str
     value: Any
@@ -136,7 +137,9 @@ class Registry:
     def _opener(self, path: Path) -> Callable[[], Problem]:
         def open_problem() -> Problem:
             """A problem from a file."""
-            problem: Problem | None = self._manager.hook.antopt_open_problem(path=path)
+            problem: Problem | None = self._manager.hook.antopt_open_problem(
+                path=path, measures=self.entries["measure"]
+            )
             if problem is None:
                 raise InputError(
                     f"{path} is no kind of problem file that is known. An array file ends in .toml."

@@ -1,5 +1,6 @@
 """What a solver is."""
 
+import inspect
 from typing import TYPE_CHECKING, Protocol
 
 from antopt.core.problem import Problem
@@ -12,7 +13,8 @@ class Solver(Protocol):
     """Anything with `solve`. Three more members are optional.
 
     - `skip(problem)` returns why the solver cannot run on a problem, or None.
-    - `prepare()` imports or compiles what the solver needs, before the clock starts.
+    - `prepare()` imports or compiles what the solver needs, before the clock starts. As `prepare(problem)`
+      it is told the problem, or None, and can load less.
     - `fronts = True` says that it takes problems with several objectives.
     """
 
@@ -27,6 +29,7 @@ def skip_reason(solver: Solver, problem: Problem) -> str | None:
     return getattr(solver, "skip", lambda _: None)(problem) or None
 
 
-def prepare(solver: Solver) -> None:
+def prepare(solver: Solver, problem: Problem | None = None) -> None:
     """Let the solver load its libraries."""
-    getattr(solver, "prepare", lambda: None)()
+    if load := getattr(solver, "prepare", None):
+        load(**({"problem": problem} if "problem" in inspect.signature(load).parameters else {}))

@@ -1,1 +1,1 @@
-"""Readers and writers of the files that users bring and take away."""
+"""Bytes to data and back: no physics, and no decisions."""

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from antopt.bench.files import check_format
-from antopt.bench.record import FORMAT
 from antopt.core.capabilities import Buildable
 from antopt.core.errors import InputError, unknown
 from antopt.core.problem import Problem
 from antopt.core.space import Array, Space
+from antopt.core.stored import check_format
 from antopt.formats.tables import Table, csv_text, label, read_table
 from antopt.formats.text import read_text
 
@@ -19,10 +18,10 @@ COLUMNS = ("x", "y", "z", "amplitude", "phase_deg")
 MAX_JSON_BYTES = 2**28
 
 
-def read_design(path: Path, space: Space) -> dict[str, Any]:
-    """A dict with `x`, or `design`, or both."""
+def read_design(path: Path, space: Space, record_format: int) -> dict[str, Any]:
+    """A dict with `x`, or `design`, or both. A record may be of any format up to `record_format`."""
     if path.suffix.lower() == ".json":
-        return _read_json(path)
+        return _read_json(path, record_format)
     expected = f"{','.join(COLUMNS)} or name,value"
     table = read_table(path, lambda header: _of_variables(header) or _of_elements(header), expected)
     return {"x": _variables(table, space)} if _of_variables(table.header) else {"design": _elements(table)}
@@ -36,7 +35,7 @@ def _of_elements(header: list[str]) -> bool:
     return len({name.partition("_")[0] for name in header} & {"x", "y", "z", "amplitude", "phase"}) > 1
 
 
-def _read_json(path: Path) -> dict[str, Any]:
+def _read_json(path: Path, record_format: int) -> dict[str, Any]:
     try:
         data = json.loads(read_text(path, MAX_JSON_BYTES))
     except json.JSONDecodeError as error:
@@ -46,7 +45,7 @@ def _read_json(path: Path) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError(f"{path} must hold one result, as `antopt solve --json` prints it.")
     if "format" in data:
-        check_format(path, data, FORMAT)
+        check_format(path, data, record_format)
     return data
 
 

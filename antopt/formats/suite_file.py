@@ -6,9 +6,11 @@ from typing import Annotated
 
 from pydantic import Field
 
+from antopt.core.errors import located
 from antopt.core.specs import split_spec
 from antopt.core.suite import Suite
-from antopt.formats.toml_files import Section, read_toml
+from antopt.formats.sections import Section, validated
+from antopt.formats.toml_files import read_toml
 
 FORMAT = 1
 Names = Annotated[list[str], Field(min_length=1)]
@@ -27,11 +29,13 @@ class SuiteFile(Section):
 def read_suite(path: Path) -> Suite:
     """Array files are named relative to the suite's file."""
 
-    def located(spec: str) -> str:
+    def beside(spec: str) -> str:
         return os.fspath(path.parent / spec) if split_spec(spec)[0].lower().endswith(".toml") else spec
 
-    file = read_toml(path, SuiteFile, FORMAT)
-    budgets = {located(spec): budget for spec, budget in file.budgets.items()}
+    data = read_toml(path, FORMAT)
+    with located(path):
+        file = validated(SuiteFile, data)
+    budgets = {beside(spec): budget for spec, budget in file.budgets.items()}
     return Suite(
-        [located(spec) for spec in file.problems], file.solvers, file.seeds, file.budget, budgets=budgets
+        [beside(spec) for spec in file.problems], file.solvers, file.seeds, file.budget, budgets=budgets
     )

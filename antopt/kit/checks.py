@@ -1,34 +1,53 @@
-"""Runs the checks on a registered problem or solver."""
+"""Runs the checks on a registered problem, solver or measure."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from antopt.core.errors import InputError, describe
+from antopt.core.problem import Problem
 from antopt.core.registry import Registry, load_registry
-from antopt.kit import problem_checks, solver_checks
+from antopt.description.goals import BrokenMeasure
+from antopt.kit import measure_checks, problem_checks, solver_checks
+from antopt.kit.problem_checks import Build
 
 Plugins = Iterable[str | os.PathLike[str]]
 
 
 def findings(registry: Registry, kind: str, spec: str) -> dict[str, list[str]]:
-    """What each check found wrong. A problem's later checks are left out once its shapes fail."""
+    """What each check found wrong. Later checks are left out once the shapes fail."""
     if kind == "solver":
         runs = solver_checks.trials(partial(registry.solver, spec), registry)
         return {check.__name__: list(check(runs)) for check in solver_checks.CHECKS}
-    found, build = dict[str, list[str]](), partial(registry.problem, spec)
-    problem = build()
-    for test in problem_checks.CHECKS:
+    if kind == "problem":
+        return _of_problem(problem_checks.CHECKS, partial(registry.problem, spec))
+    try:
+        builds = measure_checks.builds(registry, spec)
+    except BrokenMeasure as error:
+        return {
+            "shapes": [f"{error} Mend that, or raise antopt.InputError for arrays that it does not suit."]
+        }
+    found: dict[str, list[str]] = {}
+    for array, build in builds.items():
+        for check, faults in _of_problem(measure_checks.CHECKS, build).items():
+            found[check] = found.get(check) or [f"On {array}: {fault}" for fault in faults[:1]]
+    return found
+
+
+def _of_problem(
+    checks: Iterable[Callable[[Problem, Build], Iterator[str]]], build: Build
+) -> dict[str, list[str]]:
+    found, problem = dict[str, list[str]](), build()
+    for test in checks:
         try:
             found[test.__name__] = list(test(problem, build))
         except Exception as error:
             advice = (
-                "Return a row for each design of X, (batch, n)."
-                if test is problem_checks.shapes
-                else "Mend that."
+                "Return a row for each design of the batch." if test.__name__ == "shapes" else "Mend that."
             )
+            cause = describe(error).rstrip(".")
             found[test.__name__] = [
-                f"{'' if isinstance(error, InputError) else 'It raised '}{describe(error).rstrip('.')}. {advice}"
+                f"{'' if isinstance(error, InputError) else 'It raised '}{cause}. {advice}"
             ]
         if found["shapes"]:
             break
@@ -49,3 +68,8 @@ def check_problem(spec: str, *, plugins: Plugins = ()) -> None:
 def check_solver(spec: str, *, plugins: Plugins = ()) -> None:
     """For pytest: the checks of `antopt plugin check` on a solver. A failure says what to change."""
     _require("solver", spec, plugins)
+
+
+def check_measure(spec: str, *, plugins: Plugins = ()) -> None:
+    """For pytest: the checks of `antopt plugin check` on a measure, with keys as in `name:key=value`."""
+    _require("measure", spec, plugins)

@@ -12,7 +12,7 @@ from antopt.core.space import Array
 Build = Callable[[], Problem]
 
 
-def _points(problem: Problem, count: int = 3) -> Array:
+def points(problem: Problem, count: int = 3) -> Array:
     return problem.space.from_unit(np.random.default_rng(0).uniform(0.05, 0.95, (count, problem.space.size)))
 
 
@@ -29,7 +29,7 @@ def _name(problem: Problem, output: int) -> str:
 def shapes(problem: Problem, build: Build) -> Iterator[str]:
     # With as many designs as variables, a sum over the wrong axis would have the right shape.
     for count in (1, 2 + (problem.space.size == 2)):
-        _outputs(problem, X := _points(problem, count))
+        _outputs(problem, X := points(problem, count))
     problem.evaluate(given := X.copy())
     if not np.array_equal(given, X):
         yield "evaluate changes the array that it is given. Work on a copy."
@@ -43,13 +43,13 @@ def bounds(problem: Problem, build: Build) -> Iterator[str]:
 
 
 def determinism(problem: Problem, build: Build) -> Iterator[str]:
-    first, *others = (_outputs(each, _points(problem)) for each in (problem, problem, build()))
+    first, *others = (_outputs(each, points(problem)) for each in (problem, problem, build()))
     if not all(np.allclose(first, other, rtol=1e-12, atol=1e-12, equal_nan=True) for other in others):
         yield "The same designs gave other values. Give every random generator a fixed seed, and keep no state."
 
 
 def batches(problem: Problem, build: Build) -> Iterator[str]:
-    X = _points(problem)
+    X = points(problem)
     if not np.allclose(
         _outputs(problem, X), [_outputs(problem, x[None])[0] for x in X], atol=1e-6, equal_nan=True
     ):
@@ -58,7 +58,7 @@ def batches(problem: Problem, build: Build) -> Iterator[str]:
 
 def score(problem: Problem, build: Build) -> Iterator[str]:
     allowances = [0.02 if each.unit.startswith("dB") else 1e-3 for each in problem.objectives]
-    for x in _points(problem, 2):
+    for x in points(problem, 2):
         fast, exact = _outputs(problem, x[None])[0], problem.score(x)
         values = [each.sign * exact.objectives[each.name] for each in problem.objectives]
         values += [exact.constraints[each.name] for each in problem.constraints]
@@ -99,7 +99,7 @@ def _wrong_slope(
 
 
 def derivatives(problem: Any, build: Build) -> Iterator[str]:
-    x, elsewhere = _points(problem, 2)
+    x, elsewhere = points(problem, 2)
     values = _outputs(problem, x[None])[0]
     if problem.offers(Differentiable):
         gradient = problem.gradient(x)

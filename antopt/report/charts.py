@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from antopt.bench.record import Goal, Scored
 from antopt.core.capabilities import Drawable
 from antopt.core.figures import Figure
 from antopt.core.problem import Problem
+from antopt.runs.record import Goal, Scored
 
 COLOURS = (
     "#1f5fa8",

@@ -5,15 +5,15 @@ from pathlib import Path
 
 from antopt.bench import store
 from antopt.bench.boards import with_references
-from antopt.bench.files import write_atomically
-from antopt.bench.fronts import share_corner
-from antopt.bench.record import RESULT, Record
 from antopt.bench.summary import grouped, standings
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
+from antopt.core.stored import write_atomically
 from antopt.report import page, tables
 from antopt.report.study import Study
+from antopt.runs.fronts import share_corner
+from antopt.runs.record import RESULT, Record
 
 
 def load_records(folder: Path) -> list[Record]:

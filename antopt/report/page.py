@@ -13,13 +13,13 @@ import jinja2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.bench.record import Member, Scored
 from antopt.bench.statistics import HEADLINE, TRACKS, win_share
 from antopt.bench.summary import causes, sign_of
 from antopt.core.figures import Figure
 from antopt.formats.design_files import design_csv
 from antopt.report import charts
 from antopt.report.study import Study
+from antopt.runs.record import Member, Scored
 
 MISSING = 65535
 FRONT_BYTES = 8_000_000  # of figures per problem

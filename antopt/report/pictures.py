@@ -10,10 +10,10 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure as Canvas
 
-from antopt.bench.record import Member, Record, Scored
 from antopt.core.figures import Figure
 from antopt.report.charts import COLOURS, LIMIT_COLOUR, REFERENCE_COLOURS, axis_label
 from antopt.report.study import Study
+from antopt.runs.record import Member, Record, Scored
 
 STYLE: Any = {
     "text.parse_math": False,  # names are text, dollar signs and all

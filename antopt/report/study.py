@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from antopt.bench.record import Member, Record, Scored
 from antopt.bench.statistics import Anytime
 from antopt.bench.summary import Standing, loss, sign_of
 from antopt.core.errors import InputError
@@ -18,6 +17,7 @@ from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.space import Array
 from antopt.report import charts, tables
+from antopt.runs.record import Member, Record, Scored
 
 DRAWING_SECONDS = 10  # per problem, for the designs of its fronts
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from antopt.bench import store
-from antopt.bench.record import Record
 from antopt.bench.statistics import Anytime, median_interval, places
 from antopt.bench.summary import Standing, loss, sign_of, standings
 from antopt.formats.tables import csv_text
+from antopt.runs.record import Record
 
 _LATEX = {
     "\\": r"\textbackslash{}",

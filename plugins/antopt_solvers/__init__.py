@@ -1,1 +1,1 @@
-"""The built-in solvers: one module per library or method."""
+"""The built-in solvers."""

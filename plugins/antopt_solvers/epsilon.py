@@ -8,8 +8,9 @@ import numpy as np
 
 import antopt
 from antopt import Array
-from antopt_solvers import _shared, _smooth
-from antopt_solvers._shared import Count
+from antopt_solvers import shared
+from antopt_solvers.local import smooth
+from antopt_solvers.shared import Count
 
 SHAKE_EVERY = 4  # every so many solves, the start is shaken, to look for a better basin
 
@@ -28,7 +29,7 @@ def _widest_gap(values: Array, tried: list[Array]) -> tuple[int, int]:
 
 
 @dataclass(frozen=True)
-class Epsilon(_shared.Wrapper):
+class Epsilon(shared.Wrapper):
     """Traces a front with a single-objective solver through warm-started limits, widest gaps first.
 
     By default the `inner` solver is SQP where the problem has derivatives, and CMA-ES where it has none.
@@ -41,7 +42,7 @@ class Epsilon(_shared.Wrapper):
     modules = ("scipy.optimize", "scipy.spatial", "moocore")
 
     def skip(self, problem: antopt.Problem) -> str | None:
-        return _shared.needs_several_objectives(problem)
+        return shared.needs_several_objectives(problem)
 
     def _inner(self, task: antopt.Task) -> antopt.Solver:
         if self.inner:
@@ -49,7 +50,7 @@ class Epsilon(_shared.Wrapper):
         if not (task.space.continuous and task.offers(antopt.Differentiable)):
             return task.solver("pymoo-cmaes" if task.space.size > 1 else "scipy-de")
         if task.offers(antopt.Smoothable) and not task.offers(antopt.Minimax):
-            return _smooth.Descent()
+            return smooth.Descent()
         return task.solver("minimax:samples=0,rounds=1")
 
     def solve(self, task: antopt.Task) -> None:
@@ -78,7 +79,7 @@ class Epsilon(_shared.Wrapper):
                 lower(turn % count, {}, space.sample(task.rng, 1)[0])
             elif turn % SHAKE_EVERY == 0 or len(values) < 2:
                 one = int(task.rng.integers(len(values)))
-                shaken = _smooth.jittered(task, designs[one], task.rng.uniform(0.05, 0.5))
+                shaken = smooth.jittered(task, designs[one], task.rng.uniform(0.05, 0.5))
                 lower(int(task.rng.integers(count)), dict(enumerate(values[one])), shaken)
             else:
                 pair = _widest_gap(values, tried[-500:])

@@ -5,18 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
-from antopt.arrays.regions import Plane
 from antopt.core.errors import InputError
-from antopt.core.space import Array
 from antopt.formats.patterns import cst, feko, hfss
 from antopt.formats.patterns.far_field import Field
-from antopt.formats.patterns.range_csv import read_range_csv
+from antopt.formats.patterns.range_csv import OnCut, read_range_csv
 from antopt.formats.text import PACKED, natural_key, read_text
 
 MAX_TOTAL_SAMPLES = 40_000_000  # over all ports and frequencies
-SAME_FREQUENCY = 1e-3
 READERS = {".ffd": hfss.read_ffd, ".ffs": cst.read_ffs, ".ffe": feko.read_ffe}
 
 
@@ -27,34 +22,6 @@ class PortFiles:
     ports: list[list[Field]] = field(default_factory=list)
     positions_m: list[list[float]] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
-
-    def frequencies_hz(self) -> list[float]:
-        return sorted({each.frequency_hz for each in self.ports[0] if each.frequency_hz})
-
-    def at(self, frequency_hz: float | None) -> list[Field]:
-        """Each port's field at a frequency. One that states no frequency is taken at its word."""
-        chosen = []
-        for fields in self.ports:
-            stated = [each.frequency_hz or frequency_hz or 1.0 for each in fields]
-            near = [
-                each
-                for each, own in zip(fields, stated, strict=True)
-                if abs(own / (frequency_hz or own) - 1) <= SAME_FREQUENCY
-            ]
-            if not near or (len(near) > 1 and not frequency_hz):
-                held = ", ".join(f"{own / 1e9:g}" for own in stated[:12])
-                wanted = (
-                    f"not {frequency_hz / 1e9:g} GHz"
-                    if frequency_hz
-                    else "so the array file must name a frequency"
-                )
-                raise InputError(f"{fields[0].source} holds {held} GHz, {wanted}.")
-            if len({each.frequency_hz for each in near}) < len(near):
-                raise InputError(
-                    f"{fields[0].source} holds that frequency {len(near)} times. Export one request per file."
-                )
-            chosen.append(min(near, key=lambda each: abs((each.frequency_hz or 0) - (frequency_hz or 0))))
-        return chosen
 
 
 def expand(folder: Path, names: Sequence[str]) -> list[Path]:
@@ -71,14 +38,8 @@ def expand(folder: Path, names: Sequence[str]) -> list[Path]:
     return paths
 
 
-def read_patterns(paths: Sequence[Path], plane: Plane | None) -> PortFiles:
-    """The ports of all the files, in order. A table with a single angle is taken to lie in `plane`."""
-
-    def on_cut(angles_deg: Array) -> tuple[Array, Array]:
-        if plane is not None and plane.zero[2] == 0:
-            return np.full(len(angles_deg), 90.0), angles_deg
-        return angles_deg, np.full(len(angles_deg), plane.phi_deg if plane else 0.0)
-
+def read_patterns(paths: Sequence[Path], on_cut: OnCut) -> PortFiles:
+    """The ports of all the files, in order. `on_cut` places the rows of a table that has a single angle."""
     found, samples = PortFiles(), 0
     queue = [hfss.Listed(path) for path in reversed(paths)]
     while queue:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from antopt.arrays.impedance import ETA_OHM
 from antopt.core.errors import InputError
 from antopt.formats.patterns.far_field import Field, complex_pairs, numbers_on, numeric_rows
 
@@ -90,5 +89,14 @@ def read_ascii_export(path: Path, lines: list[str]) -> list[Field]:
     if field:
         return [Field(str(path), theta, phi, values)]
     realized = "rlz" in total or "realized" in total
-    volts = values * np.sqrt(ETA_OHM / (2 * np.pi))
-    return [Field(str(path), theta, phi, volts, incident_w=1.0 if realized else None, relative=not realized)]
+    return [
+        Field(
+            str(path),
+            theta,
+            phi,
+            values,
+            incident_w=1.0 if realized else None,
+            as_gain=True,
+            relative=not realized,
+        )
+    ]

@@ -24,6 +24,8 @@ class Field:
     frequency_hz: float | None = None
     incident_w: float | None = None
     accepted_w: float | None = None
+    as_gain: bool = False
+    """The values are not volts, but square roots of a gain."""
     relative: bool = False
     """It is scaled to its own directivity or gain, which loses its level beside the other ports."""
 

@@ -1,13 +1,14 @@
 """The default solver. It chooses a strategy from what the problem offers, and never from its name."""
 
+import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
 import antopt
-from antopt_solvers import _shared
+from antopt_solvers import shared
 from antopt_solvers.auto import blackbox, hopping, large, mixed, tabu
-from antopt_solvers.convex import ConeProgram
+from antopt_solvers.convex.solver import ConeProgram
 from antopt_solvers.epsilon import Epsilon
 
 MAX_CONE_VARIABLES = 600
@@ -30,11 +31,22 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
 
 
 @dataclass(frozen=True)
-class Auto(_shared.Wrapper):
+class Auto:
     """Chooses a method from what the problem offers, and proves the optimum where it can."""
 
     fronts: ClassVar[bool] = True
-    modules = ("scipy.optimize", "scipy.spatial", "clarabel", "cma", "moocore")
+
+    def prepare(self, problem: antopt.Problem | None = None) -> None:
+        """Only what the problem's strategy needs: cma alone takes a second to import."""
+        modules = ["scipy.optimize"]
+        if problem is None or problem.offers(antopt.Convex):
+            modules += ["clarabel"]
+        if problem is None or len(problem.objectives) > 1:
+            modules += ["moocore"]
+        if problem is None or not (problem.offers(antopt.Differentiable) and problem.space.continuous):
+            modules += ["cma"]
+        for module in modules:
+            importlib.import_module(module)
 
     def solve(self, task: antopt.Task) -> None:
         if task.space.start is not None:
@@ -45,7 +57,7 @@ class Auto(_shared.Wrapper):
                 return
         name, search = _strategy(task)
         task.note(f"auto chose {name}.")
-        with _shared.quietly():
+        with shared.quietly():
             search(task)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 import antopt
 from antopt import Array
-from antopt_solvers import _shared
-from antopt_solvers.scipy import DifferentialEvolution
+from antopt_solvers import shared
+from antopt_solvers.libraries.scipy import DifferentialEvolution
 
 MAX_FULL_COVARIANCE = 200  # variables
 
@@ -15,7 +15,7 @@ MAX_FULL_COVARIANCE = 200  # variables
 def _cma(task: antopt.Task, unit: Array, sigma: float, growth: int) -> None:
     import cma
 
-    size, loss = len(unit), _shared.penalised(task)
+    size, loss = len(unit), shared.penalised(task)
     options = {
         "bounds": [0, 1],
         "popsize": int(4 + 3 * np.log(size)) * growth,
@@ -37,7 +37,7 @@ def search(task: antopt.Task) -> None:
     if space.size < 2:
         return DifferentialEvolution(popsize=20).solve(task)
     unit = task.rng.random(space.size) if space.start is None else space.to_unit(space.start)
-    with _shared.global_generator(task):
+    with shared.global_generator(task):
         for turn in itertools.count():
             before = task.evaluations
             _cma(task, unit, 0.25, 1 + turn % 4)

@@ -5,8 +5,8 @@ from functools import partial
 
 import antopt
 from antopt import Array
-from antopt_solvers import _smooth, _sqp
 from antopt_solvers.auto import hopping
+from antopt_solvers.local import smooth, sqp
 
 SHARPNESSES = (4, 8, 16, 32, 64, 128, 256, 512, 1024)
 CALLS = (25, 100, 450)  # per stage, in the first descents
@@ -24,13 +24,13 @@ def is_large(task: antopt.Task) -> bool:
 def _descend(task: antopt.Task, x: Array, first: int, calls: int) -> None:
     # Soft limits let elements pass each other and end better; the first descent must be feasible soon.
     loss, finish = (
-        _smooth.Lagrangian(task, stiffness=0.3 if calls > CALLS[0] else 3),
+        smooth.Lagrangian(task, stiffness=0.3 if calls > CALLS[0] else 3),
         task.offers(antopt.Minimax) and task.space.size <= MAX_FINISH_VARIABLES,
     )
     sharpnesses = SHARPNESSES[first : first + 3] if finish else SHARPNESSES[first:]
-    x = _smooth.anneal(loss, x, sharpnesses, partial(_smooth.minimise, loss, calls=calls))
+    x = smooth.anneal(loss, x, sharpnesses, partial(smooth.minimise, loss, calls=calls))
     if finish:
-        _sqp.descend(task, x, iterations=2 * calls)
+        sqp.descend(task, x, iterations=2 * calls)
 
 
 def search(task: antopt.Task) -> None:
@@ -40,15 +40,13 @@ def search(task: antopt.Task) -> None:
     moves = not task.offers(antopt.Separable) or (
         len(task.blocks().geometry) and not task.offers(antopt.Minimax)
     )
-    _descend(task, _smooth.jittered(task, start, 0.5 if moves else 0.02), 0, CALLS[0])
+    _descend(task, smooth.jittered(task, start, 0.5 if moves else 0.02), 0, CALLS[0])
     for calls in CALLS[1:]:
         assert task.best is not None
-        _descend(task, _smooth.jittered(task, start, 0.5) if moves else task.best.x, 1 if moves else 2, calls)
+        _descend(task, smooth.jittered(task, start, 0.5) if moves else task.best.x, 1 if moves else 2, calls)
     for turn in itertools.count():
         assert task.best is not None
         if turn % 2:
-            _descend(
-                task, _smooth.jittered(task, start, rng.uniform(0.1, 1)), int(rng.integers(3)), CALLS[-1]
-            )
+            _descend(task, smooth.jittered(task, start, rng.uniform(0.1, 1)), int(rng.integers(3)), CALLS[-1])
         else:
             _descend(task, hopping.kicked(task, task.best.x), int(rng.integers(1, 4)), CALLS[-1] // 2)

@@ -4,8 +4,8 @@ import numpy as np
 
 import antopt
 from antopt import Array
-from antopt_solvers import _smooth, _sqp
 from antopt_solvers.auto import hopping, large, tabu
+from antopt_solvers.local import smooth, sqp
 
 
 def search(task: antopt.Task) -> None:
@@ -16,9 +16,9 @@ def search(task: antopt.Task) -> None:
 
     def descend(part: antopt.Task) -> None:
         if large.is_large(part):
-            _smooth.Descent().solve(part)
+            smooth.Descent().solve(part)
         else:
-            _sqp.descend(part, np.asarray(part.space.start))
+            sqp.descend(part, np.asarray(part.space.start))
 
     x = space.sample(task.rng, 1)[0] if space.start is None else space.start
     while True:

@@ -4,7 +4,7 @@ import numpy as np
 
 import antopt
 from antopt import Array
-from antopt_solvers import _shared
+from antopt_solvers import shared
 
 CANDIDATES = 2  # moves evaluated per step, where derivatives can rank them
 MAX_CANDIDATES = 200
@@ -26,7 +26,7 @@ def _predicted(task: antopt.Task, x: Array, variables: Array, steps: Array, weig
             else moved.max(axis=0)
         )
     return np.asarray(
-        outputs[0] + weight * (np.maximum(outputs[1:], 0) / _shared.tolerances(task)[:, None]).sum(axis=0)
+        outputs[0] + weight * (np.maximum(outputs[1:], 0) / shared.tolerances(task)[:, None]).sum(axis=0)
     )
 
 
@@ -36,7 +36,7 @@ def search(task: antopt.Task) -> None:
     free = np.flatnonzero(space.discrete & (space.upper > space.lower))
     x = space.sample(rng, 1)[0] if space.start is None else space.start.copy()
     task.evaluate(x)
-    weight, resting, stalled = _shared.penalty_weight(task), np.zeros(space.size), 0
+    weight, resting, stalled = shared.penalty_weight(task), np.zeros(space.size), 0
     best, least = x, np.inf
     while len(free):
         variables, steps = np.tile(free, 2), np.repeat([1, -1], len(free))
@@ -51,7 +51,7 @@ def search(task: antopt.Task) -> None:
         trials = np.tile(x, (len(chosen), 1))
         trials[np.arange(len(chosen)), variables[chosen]] += steps[chosen]
         result = task.evaluate(trials)
-        losses = _shared.finite(result.objectives[:, 0] + weight * task.violation(result))
+        losses = shared.finite(result.objectives[:, 0] + weight * task.violation(result))
         x, resting = trials[losses.argmin()], resting - 1
         resting[variables[chosen[losses.argmin()]]] = rng.integers(1, 4 + min(len(free) // 30, 10))
         stalled += 1

@@ -1,0 +1,140 @@
+"""The public functions for many runs: benchmarks, reports, leaderboards and the papers' numbers."""
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from antopt.api.names import PathLike
+from antopt.bench import benchmark as benchmarks
+from antopt.bench import boards as leaderboards
+from antopt.bench.audit import Remark, audit
+from antopt.bench.reproduce import Finding, findings
+from antopt.core.errors import AntoptWarning, InputError, describe
+from antopt.core.registry import Registry, load_registry
+from antopt.core.stored import write_atomically
+from antopt.core.suite import Suite
+from antopt.formats.suite_file import read_suite
+from antopt.runs.record import Record
+
+
+def benchmark(
+    suite: str | Suite | None = None,
+    *,
+    problems: Sequence[str] = (),
+    solvers: Sequence[str] = (),
+    seeds: int | None = None,
+    budget: int | None = None,
+    time: float | None = None,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    scheduler: str | None = None,
+    out: PathLike | None = None,
+    plugins: Iterable[PathLike] = (),
+    watch: Callable[[Record], None] = lambda record: None,
+) -> list[Record]:
+    """Run every solver on every problem with seeds 1 to `seeds`, one supervised process per run.
+
+    What is not given comes from the suite, by default `quick`. With `out`, records are stored there, and
+    only missing or failed runs are carried out. A run is ended after `timeout` seconds. `scheduler` is
+    the address of a Dask cluster to run on, and `watch` is given each record as it comes.
+    """
+    registry = load_registry(plugins)
+    planned = plan_benchmark(registry, suite, problems, solvers, seeds, budget, time)
+    return run_benchmark(registry, planned, Path(out) if out else None, jobs, timeout, scheduler, watch)
+
+
+def run_benchmark(
+    registry: Registry,
+    planned: Sequence[Record],
+    folder: Path | None,
+    jobs: int | None,
+    timeout: float | None,
+    scheduler: str | None,
+    watch: Callable[[Record], None],
+) -> list[Record]:
+    records = benchmarks.run_all(
+        registry, planned, folder, jobs=jobs, timeout_seconds=timeout, scheduler=scheduler, on_record=watch
+    )
+    if folder:
+        from antopt.report.folder import load_records, write_page
+
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about damaged records, which have been named
+                write_page(folder, load_records(folder), registry)
+        except Exception as error:  # a plugin's figures must not cost the results
+            warnings.warn(
+                f"The runs are stored, but the report failed: {describe(error)}", AntoptWarning, stacklevel=2
+            )
+    return records
+
+
+def plan_benchmark(
+    registry: Registry,
+    suite: str | Suite | None,
+    problems: Sequence[str],
+    solvers: Sequence[str],
+    seeds: int | None,
+    budget: int | None,
+    time: float | None,
+) -> list[Record]:
+    if isinstance(suite, str) and suite.lower().endswith(".toml"):
+        suite = read_suite(Path(suite))
+    return benchmarks.plan_all(
+        registry, benchmarks.choose(registry, suite, problems, solvers, seeds, budget, time), time
+    )
+
+
+def write_report(
+    folder: PathLike, *, figures: bool = True, plugins: Iterable[PathLike] = ()
+) -> list[dict[str, Any]]:
+    """Write a folder's report.html, tables and figures; return the rankings, a row per problem and solver."""
+    from antopt.report import folder as report
+
+    records = report.load_records(home := Path(folder))
+    studies = report.write_page(home, records, load_registry(plugins))
+    report.write_exports(home, records, studies)
+    if figures:
+        report.write_pictures(home, studies)
+    return [row for study in studies for row in study.rows]
+
+
+def update_leaderboards(
+    folder: PathLike, boards: PathLike = "leaderboards", *, plugins: Iterable[PathLike] = ()
+) -> list[str]:
+    """Merge a benchmark into a folder of leaderboards; return what became of each problem."""
+    from antopt.report import board_pages
+    from antopt.report.folder import load_records
+
+    try:
+        return list(leaderboards.update(load_registry(plugins), load_records(Path(folder)), Path(boards)))
+    finally:
+        if stored := leaderboards.load_all(Path(boards)):
+            for name, text in board_pages.pages(stored).items():
+                write_atomically(Path(boards, name), text)
+
+
+def audit_leaderboards(boards: PathLike | None, plugins: Iterable[PathLike]) -> list[Remark]:
+    from antopt.report import board_pages
+
+    if not (stored := leaderboards.load_all(home := Path(boards or leaderboards.SHIPPED))):
+        raise InputError(f"{home} holds no leaderboards.")
+    return list(audit(load_registry(plugins), home, stored, board_pages.pages(stored)))
+
+
+def verify_leaderboards(boards: PathLike | None = None, *, plugins: Iterable[PathLike] = ()) -> list[str]:
+    """Rescore every design on the leaderboards, by default those that ship; return what is wrong.
+
+    An earlier release's pages, best known values and revisions get warnings, and are not wrong.
+    """
+    remarks = audit_leaderboards(boards, plugins)
+    for note in (remark for remark in remarks if not remark.fault):
+        warnings.warn(note.text, AntoptWarning, stacklevel=2)
+    return [remark.text for remark in remarks if remark.fault]
+
+
+def reproduce(
+    paper: str | None = None, *, jobs: int | None = None, plugins: Iterable[PathLike] = ()
+) -> list[Finding]:
+    """Check every number that a paper's plugin declares; by default, those of all papers."""
+    return findings(load_registry(plugins), paper, jobs)

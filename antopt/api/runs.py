@@ -1,0 +1,100 @@
+"""The public functions for one run."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from antopt.api.names import PathLike
+from antopt.api.scoring import add_errors
+from antopt.core.capabilities import Reframable
+from antopt.core.errors import InputError
+from antopt.core.problem import Problem
+from antopt.core.registry import load_registry
+from antopt.core.solver import Solver, prepare
+from antopt.core.specs import parse_spec, settings_of
+from antopt.core.task import Task
+from antopt.report.result import check_folder, write_result
+from antopt.runs.execution import execute
+from antopt.runs.plan import Limits, plan
+from antopt.runs.record import Record
+
+DEFAULT_SOLVER = "auto"
+
+
+def solve(
+    problem: Problem | str,
+    solver: Solver | str = DEFAULT_SOLVER,
+    *,
+    budget: int | None = None,
+    time: float | None = None,
+    target: float | None = None,
+    seed: int = 1,
+    out: PathLike | None = None,
+    plugins: Iterable[PathLike] = (),
+    watch: Callable[[Task], None] | None = None,
+    raising: bool = True,
+    errors: tuple[float, float] | None = None,
+) -> Record:
+    """Run a solver in this process, and score its best design.
+
+    The run ends at `budget` evaluations, after `time` seconds or on reaching `target`. `out` is a folder
+    for the result's files. `watch` is given the task as the run starts, to follow its progress.
+    Without `raising`, a solver's exception gives a record with the status "error". `errors` are those of
+    amplitude in dB and of phase in degrees under which an array design is also reported.
+    """
+    registry = load_registry(plugins)
+    limits = Limits(budget, time, target)
+    built = registry.problem(problem) if isinstance(problem, str) else problem
+    method = registry.solver(solver) if isinstance(solver, str) else solver
+    prepare(method, built)
+    planned = plan(registry, built, solver, seed, limits)
+    if out:
+        check_folder(Path(out), planned)
+    record = execute(
+        registry, planned, built, method, watch=watch, raising=Exception if raising else InputError
+    )
+    if record.status == "ok":
+        add_errors(built, record, errors)
+    if out and record.status == "ok":
+        write_result(Path(out), record, built, registry)
+    return record
+
+
+def front_problem(
+    problem: Problem | str, objectives: Sequence[str] = (), *, plugins: Iterable[PathLike] = ()
+) -> Problem:
+    """A problem with several objectives: its own, the named measures, or those of its form=pareto."""
+    registry = load_registry(plugins)
+    if not isinstance(problem, str):
+        if objectives and isinstance(problem, Reframable):
+            problem = problem.with_objectives(objectives)
+    elif objectives:
+        problem = registry.problem(
+            f"{problem}{',' if ':' in problem else ':'}objectives={'+'.join(objectives)}"
+        )
+    else:
+        form = settings_of(registry.entry("problem", problem).value).get("form")
+        wanted = (
+            form and "pareto" in form.choices and not {"form", "objectives"} & set(parse_spec(problem)[1])
+        )
+        problem = registry.problem(
+            f"{problem}{',' if ':' in problem else ':'}form=pareto" if wanted else problem
+        )
+    if len(problem.objectives) < 2:
+        raise InputError(
+            f"{problem.spec or 'The problem'} has one objective. Name two or three measures with -o; "
+            "`antopt show` lists them."
+        )
+    return problem
+
+
+def pareto(
+    problem: Problem | str,
+    solver: Solver | str = DEFAULT_SOLVER,
+    *,
+    objectives: Sequence[str] = (),
+    plugins: Iterable[PathLike] = (),
+    **settings: Any,
+) -> Record:
+    """As `solve`, for a front: of the problem's own objectives, of the named measures, or of its form=pareto."""
+    return solve(front_problem(problem, objectives, plugins=plugins), solver, plugins=plugins, **settings)

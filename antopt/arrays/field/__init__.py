@@ -1,0 +1,1 @@
+"""Kernels, grids, and what a design radiates."""

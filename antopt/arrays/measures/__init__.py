@@ -1,0 +1,1 @@
+"""Numbers about a design: levels, gains, shapes, ports and geometry."""

@@ -1,0 +1,1 @@
+"""Element models: each turns positions and weights into a beam."""

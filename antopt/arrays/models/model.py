@@ -1,0 +1,33 @@
+"""What a model is."""
+
+import numpy as np
+
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.setup import Setup
+from antopt.arrays.field.sources import Pull, no_slopes
+from antopt.core.space import Array
+
+
+class Model:
+    """Turns designs into a Beam. This base is the model of uncoupled isotropic elements."""
+
+    differentiable = True
+    shared_pattern = True
+    radiates_below = True
+    gain_scale: float | None = None
+    """Realised gain is this times the intensity over the sum of |weights|^2; None if that is unknown."""
+
+    def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:
+        return Beam(positions, weights, setup, pull, self)
+
+    def pattern(self, directions: Array) -> Array | None:
+        """The elements' patterns, (d, polarisations, elements or 1), or None if they are isotropic."""
+        return None
+
+    def uncoupled(self) -> "Model":
+        """What is known of the elements without measuring the array."""
+        return Model()
+
+    def ports(self, count: int) -> Array:
+        """The indices of the elements that have a source."""
+        return np.arange(count)

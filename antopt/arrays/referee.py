@@ -1,0 +1,61 @@
+"""The exact score of an array design, whether or not the variables can describe it."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from antopt.arrays.field.setup import Setup
+from antopt.arrays.goals import NO_FIELD, outputs
+from antopt.arrays.measures.measure import measured
+from antopt.arrays.measures.ports import scan_impedances
+from antopt.arrays.variables import designs
+from antopt.core.errors import InputError
+from antopt.core.problem import Score
+from antopt.core.space import Array
+
+if TYPE_CHECKING:
+    from antopt.arrays.problem import ArrayProblem
+
+
+def score(problem: "ArrayProblem", point: Array) -> Score:
+    positions, weights = problem.variables.decode(point[None])
+    return _judged(problem, *designs.unpack(designs.design(positions[0], weights[0])), point, [])
+
+
+def score_design(problem: "ArrayProblem", design: dict[str, Any]) -> Score:
+    positions, weights = designs.unpack(design)
+    if len(weights) != problem.variables.count:
+        raise InputError(
+            f"The design has {len(weights)} elements, but the problem has {problem.variables.count}."
+        )
+    weights = weights / (np.abs(weights).max() or 1)
+    template = problem.variables.decode(problem.start[None])[0][0]
+    positions = template if problem.variables.layout.nominal else positions
+    x, faults = problem.variables.encode(positions, weights)
+    if faults:
+        positions, weights = designs.aligned(positions, weights, template, problem.setup.on_axis)
+        x, faults = problem.variables.encode(positions, weights)
+    return _judged(problem, positions, weights, None if faults else x, faults)
+
+
+def _judged(
+    problem: "ArrayProblem", positions: Array, weights: Array, x: Array | None, faults: list[str]
+) -> Score:
+    """Score a design as it stands, assuming nothing about it."""
+    extent = max(problem.setup.extent, float(np.linalg.norm(np.ptp(positions, axis=0))))
+    setup = Setup(
+        problem.setup.look,
+        extent,
+        on_axis=not positions[:, 1:].any(),
+        flat=not positions[:, 2].any(),
+        exact=True,
+    )
+    beam = problem.model(positions[None].copy(), weights[None].copy(), setup)
+    if beam.look_intensity[0] < NO_FIELD:
+        faults, metrics = [*faults, "there is no field in the look direction"], {}
+    else:
+        metrics = {name: measured(measure, beam)[0] for name, measure in problem.metrics.items()}
+    design = designs.design(positions, weights) | beam.details()
+    if problem.scattering:
+        design["scan_impedances_ohm"] = scan_impedances(weights, *problem.scattering)
+    return problem.verdict(outputs(problem.goals, beam)[0], x, metrics=metrics, design=design, broken=faults)

@@ -1,0 +1,212 @@
+"""Cuts through the pattern, their arcs, and the search for peaks along them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.compiled import compiled
+from antopt.arrays.regions.region import Directions, Region
+from antopt.core.space import Array
+
+CELLS_PER_LOBE = 2.5
+MIN_CELLS = 10
+
+Along = Callable[[Array], Array]
+"""A function along an arc."""
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A cut through the pattern. Angles run from the unit vector `zero` towards `ninety`.
+
+    With a `centre` it is a small circle, and those two vectors are as long as its radius.
+    """
+
+    zero: tuple[float, ...]
+    ninety: tuple[float, ...]
+    centre: tuple[float, ...] = (0, 0, 0)
+
+    @cached_property
+    def _frame(self) -> Array:
+        return np.array([self.zero, self.ninety, self.centre], dtype=float)
+
+    def direction(self, angle_deg: ArrayLike) -> Array:
+        """Unit vectors, (..., 3)."""
+        angle = np.radians(angle_deg)[..., None]
+        return np.asarray(np.cos(angle) * self._frame[0] + np.sin(angle) * self._frame[1] + self._frame[2])
+
+    @property
+    def phi_deg(self) -> float:
+        """For a plane through the zenith, the azimuth of its positive angles."""
+        return math.degrees(math.atan2(self.ninety[1], self.ninety[0]))
+
+    def angle_deg(self, direction: Array) -> float:
+        return math.degrees(math.atan2(direction @ self.ninety, direction @ self.zero))
+
+    def at(self, *angles_deg: float) -> Directions:
+        return Directions(self.direction(angles_deg))
+
+    def arc(self, start_deg: float, stop_deg: float) -> "Arc":
+        return Arc(self, start_deg, stop_deg)
+
+    def both_sides(self, start_deg: float, stop_deg: float = 90, past_null: bool = False) -> list["Arc"]:
+        """An arc and its mirror image in the angle zero, which should be broadside."""
+        arc = Arc(self, start_deg, stop_deg, past_null)
+        return [arc, replace(arc, start_deg=-start_deg, stop_deg=-stop_deg, mirror=True)]
+
+    def beyond(self, look_deg: float, away_deg: float, low_deg: float, high_deg: float) -> list["Arc"]:
+        """The parts of [low, high] that are at least `away_deg` from the look angle."""
+        ends = [(low_deg, look_deg - away_deg), (look_deg + away_deg, high_deg)]
+        return [Arc(self, start, stop) for start, stop in ends if start <= stop]
+
+
+BROADSIDE = Plane((0, 0, 1), (1, 0, 0))
+"""The xz plane, with signed angles from the broadside of a line along x."""
+AZIMUTH = Plane((1, 0, 0), (0, 1, 0))
+"""The xy plane, with angles from the x axis."""
+
+
+def meridian(phi_deg: float) -> Plane:
+    """The plane through the zenith whose positive angles lie at an azimuth."""
+    phi = math.radians(phi_deg)
+    return Plane((0, 0, 1), (round(math.cos(phi), 15), round(math.sin(phi), 15), 0))
+
+
+@dataclass(frozen=True)
+class Arc(Region):
+    """The angles of a plane from start to stop. With `past_null`, only those past the first minimum."""
+
+    plane: Plane
+    start_deg: float
+    stop_deg: float
+    past_null: bool = False
+    mirror: bool = False
+    cells: int | None = None
+    """How many minimax terms it has; by default, enough for its length."""
+
+    @cached_property
+    def _u_range(self) -> tuple[float, float]:
+        """The least and greatest x component on the arc."""
+        low, high = sorted((self.start_deg, self.stop_deg))
+        turning = math.degrees(math.atan2(self.plane.ninety[0], self.plane.zero[0])) + 180 * np.arange(-3, 4)
+        u = self.plane.direction(np.clip(turning, low, high))[:, 0]
+        return float(u.min()), float(u.max())
+
+    def contains(self, directions: Array) -> Array:
+        low, high = sorted((self.start_deg, self.stop_deg))
+        offsets = directions - self.plane.centre
+        angles = np.degrees(np.arctan2(offsets @ self.plane.ninety, offsets @ self.plane.zero))
+        on_circle = np.abs(self.plane.direction(angles) - directions).max(axis=1) < 1e-7
+        return np.asarray(on_circle & ((angles - low + 1e-7) % 360 <= high - low + 2e-7))
+
+    def edges(self) -> Array:
+        return self.plane.direction([self.start_deg, self.stop_deg])
+
+    def _by_kernel(self, beam: Beam) -> bool:
+        """The line kernel is for `evaluate`; the referee searches by other means, in the angle itself."""
+        in_azimuth = not (self.plane.zero[2] or self.plane.ninety[2] or self.plane.centre[2])
+        return beam.is_line(in_azimuth) and not beam.setup.exact and not (self.past_null and self.mirror)
+
+    def _lobes(self, beam: Beam) -> float:
+        return math.radians(abs(self.stop_deg - self.start_deg)) * max(
+            math.hypot(*self.plane.zero) * beam.setup.extent, 1
+        )
+
+    def peak(self, beam: Beam) -> Array:
+        if self._by_kernel(beam):
+            peak: Array = compiled().line_peak(beam.positions, beam.currents, *self._u_range, self.past_null)
+            return peak
+        return np.array(
+            [self.maxima(one, self.intensity(one), beam.setup.exact)[1].max() for one in beam.each()]
+        )
+
+    def intensity(self, beam: Beam) -> Along:
+        return lambda angles_deg: beam.intensity(self.plane.direction(angles_deg))[0]
+
+    def cell_tops(self, beam: Beam, function: Along, exact: bool) -> Array:
+        """The angle at which a function of one design's pattern is highest in each fixed cell."""
+        places, heights = self.maxima(beam, function, exact)
+        edges = np.linspace(self.start_deg, self.stop_deg, self._cells(self._lobes(beam)) + 1)
+        return self._tops(places, heights, edges, function)
+
+    def peaks(self, beam: Beam) -> Array:
+        if not self._by_kernel(beam):
+            return self.plane.direction(self.cell_tops(beam, self.intensity(beam), beam.setup.exact))
+        low, high = self._u_range
+        u, heights = (
+            compiled().line_maxima(beam.positions[0], beam.currents[0], low, high, self.past_null, 0).T
+        )
+        edges = np.linspace(low, high, self._cells((high - low) * beam.setup.extent) + 1)
+        return _on_cone(self._tops(u, heights, edges, lambda u: beam.intensity(_on_cone(u))[0]))
+
+    def _cells(self, lobes: float) -> int:
+        return self.cells or max(MIN_CELLS, math.ceil(CELLS_PER_LOBE * lobes))
+
+    def _tops(self, places: Array, heights: Array, edges: Array, at: Along) -> Array:
+        """Where the pattern is highest in each fixed cell: at one of its maxima, or on an edge."""
+        span = (edges[-1] - edges[0]) or 1.0
+        on_edges = at(edges)
+        if self.past_null:
+            # Edges on the main lobe's slope retreat to the first null, where they do not count.
+            falling = (edges - places[0]) / span < 0
+            null = np.argmin(np.where(falling, on_edges, np.inf))
+            retreat = np.maximum(np.arange(len(edges)), null)
+            tops, on_edges = edges[retreat], on_edges[retreat]
+        else:
+            tops = edges
+        left = on_edges[:-1] >= on_edges[1:]
+        tops, best = np.where(left, tops[:-1], tops[1:]), np.where(left, on_edges[:-1], on_edges[1:])
+        order = np.argsort(heights)
+        cells = np.clip(((places[order] - edges[0]) / span * len(tops)).astype(int), 0, len(tops) - 1)
+        higher = heights[order] >= best[cells]
+        tops[cells[higher]] = places[order][higher]
+        return tops
+
+    def maxima(self, beam: Beam, function: Along, exact: bool) -> tuple[Array, Array]:
+        """The angles and heights of a function's local maxima, the arc's ends included."""
+        count = math.ceil(max(self._lobes(beam), 4) * (48 if exact else 8))
+        angles = np.linspace(self.start_deg, self.stop_deg, count + 1)
+        step = abs(angles[1] - angles[0])
+        power = function(angles)
+        if self.past_null:
+            null = int(np.argmax(np.append(np.diff(power) > 0, True)))
+            angles, power = angles[null:], power[null:]
+        low, high = angles.min(), angles.max()
+        padded = np.concatenate([[-np.inf], power, [-np.inf]])
+        places = angles[(power > padded[:-2]) & (power >= padded[2:])]
+        # Each round moves to the top of a parabola through three points of the arc, closer each time.
+        ends = places[(places == low) | (places == high)]
+        for reach in step * np.array([1, 1 / 2, 1 / 8, 1 / 64, 1 / 512] if exact else [1 / 2, 1 / 32]):
+            reach = min(reach, (high - low) / 2)
+            centres = np.clip(places, low + reach, high - reach)
+            before, here, after = function((centres + reach * np.array([[-1], [0], [1]])).ravel()).reshape(
+                3, -1
+            )
+            bend = np.maximum(2 * here - before - after, np.abs(after - before) / 8 + 1e-300)
+            places = np.clip(centres + reach * (after - before) / (2 * bend), low, high)
+        places = np.append(places, ends)
+        return places, function(places)
+
+    def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
+        count = math.ceil(max(self._lobes(beam), 4) * per_lobe)
+        width = (self.stop_deg - self.start_deg) / count
+        midpoints = self.start_deg + width * (np.arange(count) + 0.5)
+        return self.plane.direction(midpoints), np.full(count, abs(width) or 1e-9)
+
+
+def arcs_in_one_plane(regions: Sequence[Region]) -> list[Arc]:
+    """The arcs that share the first one's plane; none if any region is an area."""
+    if not all(isinstance(region, Arc | Directions) and region.steady for region in regions):
+        return []
+    arcs = [region for region in regions if isinstance(region, Arc) and not any(region.plane.centre)]
+    return [arc for arc in arcs if arc.plane == arcs[0].plane]
+
+
+def _on_cone(u: Array) -> Array:
+    """Directions in the xy plane with the x components u."""
+    return np.column_stack([u, np.sqrt(np.maximum(1 - u * u, 0)), np.zeros(len(u))])

@@ -1,0 +1,94 @@
+"""What a region is, and the simplest one: single directions."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.sources import TINY
+from antopt.core.space import Array
+
+
+def soft_maximum(intensities: Array, sharpness: float) -> tuple[float, Array]:
+    """The square of the p-norm of the amplitudes, and its derivatives by the intensities."""
+    top = intensities.max() + TINY
+    if np.isinf(sharpness):
+        return top, 1.0 * (np.arange(len(intensities)) == intensities.argmax())
+    ratios = intensities / top + 1e-30
+    rates = np.exp(np.maximum((sharpness / 2 - 1) * np.log(ratios), -60))
+    total = rates @ ratios
+    return top * total ** (2 / sharpness), rates * total ** (2 / sharpness - 1)
+
+
+def spread(directions: Array, most: int) -> Array:
+    """Some of the directions. A stride of the golden ratio spreads them evenly, whatever their order."""
+    return directions[np.sort(np.argsort(np.arange(len(directions)) * 0.6180339887 % 1)[: max(most, 50)])]
+
+
+class Region(ABC):
+    """A closed set of directions."""
+
+    mirror = False
+    """It repeats another region of the same measure whenever the pattern is even."""
+    steady = True
+    """`peaks` gives as many directions for every design, and each moves smoothly."""
+
+    @abstractmethod
+    def peaks(self, beam: Beam) -> Array:
+        """For one design, directions (t, 3) among which is the highest."""
+
+    def peak(self, beam: Beam) -> Array:
+        """The highest intensity, (batch,)."""
+        return np.array([one.intensity(self.peaks(one)).max() for one in beam.each()])
+
+    def contains(self, directions: Array) -> Array:
+        raise NotImplementedError
+
+    def edges(self) -> Array:
+        """Directions (d, 3) on the boundary."""
+        raise NotImplementedError
+
+    def outline(self, beam: Beam, most: int) -> Array:
+        """About `most` directions spread over the region: a first set for a cone program."""
+        return spread(self.quadrature(beam, 2)[0], most)
+
+    def soft_peak(self, beam: Beam, sharpness: float) -> tuple[float, Array]:
+        """A smooth upper bound of one design's highest intensity, and its slope (1, n)."""
+        directions = self.peaks(beam)
+        return self._soft_among(beam, directions, beam.intensity(directions)[0], sharpness)
+
+    @staticmethod
+    def _soft_among(
+        beam: Beam, directions: Array, intensities: Array, sharpness: float
+    ) -> tuple[float, Array]:
+        value, rates = soft_maximum(intensities, sharpness)
+        directions, rates = directions[rates > 1e-9], rates[rates > 1e-9]
+        return value, beam.field_slope(
+            directions, 2 * rates[:, None] * beam.field(directions)[0].conj(), summed=True
+        )
+
+    @abstractmethod
+    def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
+        """Directions (d, 3), and weights (d,) that add up to the region's size."""
+
+
+class Directions(Region):
+    """Single directions, (d, 3)."""
+
+    nulls = True
+    """The field there may be driven to zero."""
+
+    def __init__(self, vectors: Array) -> None:
+        self.vectors = vectors
+
+    def peaks(self, beam: Beam) -> Array:
+        return self.vectors
+
+    def peak(self, beam: Beam) -> Array:
+        return np.asarray(beam.intensity(self.vectors).max(axis=1))
+
+    def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
+        return self.vectors, np.ones(len(self.vectors))
+
+    def outline(self, beam: Beam, most: int) -> Array:
+        return spread(self.vectors, most)

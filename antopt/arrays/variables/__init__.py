@@ -1,0 +1,1 @@
+"""What moves: layouts, amplitudes and phases."""

@@ -1,0 +1,159 @@
+"""The fifth step: the goals, each the worst over the scenes, and the metrics that are reported beside them."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from antopt import arrays
+from antopt.arrays import Measure
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.measures.worst import Worst
+from antopt.core.errors import InputError, describe, located
+from antopt.core.problem import Reference
+from antopt.core.registry import Entry
+from antopt.description.geometry import Geometry, closest
+from antopt.description.goal_keys import GoalKeys, RegionKeys, goal_keys
+from antopt.description.keys import Keys
+from antopt.description.log import Log
+from antopt.description.measures import KEEP_GAIN, PEAKS
+from antopt.description.variables import Freedom
+from antopt.description.view import Scene, View
+
+DEFAULT_LOSS_DB = 3.0
+MAX_CHECKED_WIRES = 40  # NEC takes about a second for this many
+METRICS = {
+    "directivity_dbi": "directivity",
+    "realized_gain_dbi": "realized_gain",
+    "gain_loss_db": "gain_loss",
+    "beamwidth_deg": "beamwidth",
+    "active_reflection_db": "active_reflection",
+}
+
+
+class BrokenMeasure(InputError):
+    """The fault is in a plugin's code, and not in the description."""
+
+
+@dataclass(frozen=True)
+class Aims:
+    goals: list[arrays.Goal]
+    metrics: dict[str, Measure]
+    reference: Reference
+
+
+def aims_of(
+    keys: Keys, geometry: Geometry, view: View, freedom: Freedom, measures: Mapping[str, Entry], log: Log
+) -> Aims:
+    asked, variables, model = dict(keys.goals), freedom.variables, view.scenes[0].case.model
+    if _is_ill_conditioned(keys, geometry):
+        asked["default_loss_limit"] = goal_keys(
+            {"measure": "gain_loss", "at_most": DEFAULT_LOSS_DB}, measures
+        )
+        log.notes.append(
+            f"Free weights could give away all the gain, so the loss is limited to {DEFAULT_LOSS_DB:g} dB. "
+            "A gain_loss goal sets your own limit."
+        )
+    start, goals = model(*variables.decode(np.asarray(variables.space.start)[None]), variables.setup), []
+    for name, goal in asked.items():
+        with located(f"goals.{name}"):
+            goals += _goals(name, goal, view.scenes, start)
+    goals += [
+        replace(each, name=f"{each.name}_limit") if each.name in asked else each for each in freedom.limits
+    ]
+
+    metrics, check = _metrics(keys, view.scenes, start, measures, log), None
+    if type(model) is arrays.Dipoles and _nec_can_check(keys, geometry, view):
+        first = next(goal for goal in goals if goal.limit is None)
+        metrics[check := f"nec_{first.name}"] = arrays.Under(arrays.Nec(model.wires), first.measure)
+    corner = [goal.worst for goal in asked.values() if goal.minimize or goal.maximize]
+    given = None not in corner and len(corner) > 1
+    return Aims(
+        goals, metrics, Reference(check=check, corner=[each or 0 for each in corner] if given else None)
+    )
+
+
+def _in_scene(goal: GoalKeys, scene: Scene) -> Measure:
+    recipe = goal.measure
+    arguments = {key: getattr(goal, key) for key in recipe.own_keys}
+    if isinstance(goal, RegionKeys):
+        arguments["regions"] = scene.window.regions(goal, scene.case.look)
+    if "scene" in recipe.parameters:
+        arguments["scene"] = scene
+    if not isinstance(measure := recipe.make(**arguments), Measure):
+        raise BrokenMeasure(f"{recipe.name} must make an antopt.arrays.Measure, not {type(measure).__name__}")
+    return measure
+
+
+def _measure(goal: GoalKeys, scenes: list[Scene], start: Beam, lowest: bool | None = None) -> Measure:
+    """The goal's measure; over several scenes, its worst, which by default follows its natural direction.
+
+    It is tried on the start, to refuse now what the data cannot tell.
+    """
+    try:
+        parts = [(scene.case, _in_scene(goal, scene)) for scene in scenes]
+        shapes = {
+            np.shape(measure.values(case.beam(start) if parts[1:] else start)) for case, measure in parts
+        }
+    except Exception as error:
+        if goal.measure.built_in or isinstance(error, InputError):
+            raise
+        raise BrokenMeasure(f"{goal.measure.name} raised {describe(error)}") from error
+    if wrong := [shape for shape in shapes if shape[:1] != (1,) or len(shape) > 2 or 0 in shape]:
+        raise BrokenMeasure(
+            f"{goal.measure.name} gives the shape {wrong[0]} for one design, not (1,) or (1, terms)"
+        )
+    if len(parts) == 1:
+        return parts[0][1]
+    return Worst(parts, parts[0][1].higher_is_better if lowest is None else lowest)
+
+
+def _goals(name: str, goal: GoalKeys, scenes: list[Scene], start: Beam) -> list[arrays.Goal]:
+    """One goal, or two if it is limited on both sides."""
+    limits = [(sign, limit) for sign, limit in ((1, goal.at_most), (-1, goal.at_least)) if limit is not None]
+    if not limits:
+        return [arrays.Goal(name, _measure(goal, scenes, start, goal.maximize), -1 if goal.maximize else 1)]
+    names = [name] if len(limits) == 1 else [f"{name}_max", f"{name}_min"]
+    return [
+        arrays.Goal(own, _measure(goal, scenes, start, sign < 0), sign, limit)
+        for own, (sign, limit) in zip(names, limits, strict=True)
+    ]
+
+
+def _metrics(
+    keys: Keys, scenes: list[Scene], start: Beam, measures: Mapping[str, Entry], log: Log
+) -> dict[str, Measure]:
+    """Whatever else the data can tell."""
+    extras = METRICS | ({"elements_on": "elements_on"} if keys.vary.thinning else {})
+    asked = {goal.measure.name for goal in keys.goals.values()}
+    wanted = {
+        name: (goal_keys({"measure": kind}, measures), scenes)
+        for name, kind in extras.items()
+        if kind not in asked
+    }
+    peaks = {name: goal for name, goal in keys.goals.items() if goal.measure.name in PEAKS}
+    if peaks and scenes[0].samples is not None:
+        log.notes.append(
+            "Peaks are taken at the files' own samples. With interpolate = true they count between them too."
+        )
+        between = [replace(scene, samples=None) for scene in scenes]
+        wanted |= {f"{name}_between_samples": (goal, between) for name, goal in peaks.items()}
+    metrics = {}
+    for name, (goal, own) in wanted.items():
+        with contextlib.suppress(InputError):
+            metrics[name] = _measure(goal, own, start)
+    return metrics
+
+
+def _is_ill_conditioned(keys: Keys, geometry: Geometry) -> bool:
+    """Free weights on real or closely spaced elements, and no goal that keeps the gain."""
+    free = keys.vary.amplitudes and keys.vary.phases and len(geometry.positions) > 1
+    if not free or any(goal.measure.name in KEEP_GAIN for goal in keys.goals.values()):
+        return False
+    return bool(keys.array.patterns or keys.array.pattern or closest(geometry.positions) < 0.45)
+
+
+def _nec_can_check(keys: Keys, geometry: Geometry, view: View) -> bool:
+    small = len(geometry.positions) <= MAX_CHECKED_WIRES and len(keys.frequencies_hz) < 2
+    return small and view.window.plane is not None and arrays.nec_installed()

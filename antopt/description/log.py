@@ -1,0 +1,18 @@
+"""What the steps tell the user, and the files that they read."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Log:
+    """The steps only add to it. File names are relative to `folder`."""
+
+    folder: Path
+    files: list[Path] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def file(self, name: str) -> Path:
+        self.files.append(self.folder / name.replace("\\", "/"))
+        return self.files[-1]

@@ -1,0 +1,78 @@
+"""The directions that count, in a cut or on the sphere, and the regions of them that goals name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from antopt import arrays
+from antopt.arrays import AZIMUTH, Plane, Region
+from antopt.arrays.regions.cuts import meridian
+from antopt.core.errors import InputError
+from antopt.core.space import Array
+from antopt.description.goal_keys import RegionKeys
+
+
+@dataclass(frozen=True)
+class Window:
+    """The angles `span_deg` of a `plane`; or without one, that range of theta."""
+
+    plane: Plane | None
+    span_deg: tuple[float, float]
+
+    @property
+    def angle_key(self) -> str:
+        return "phi_deg" if self.plane is AZIMUTH else "theta_deg"
+
+    def regions(self, goal: RegionKeys, look: Array) -> list[Region]:
+        """The directions that a goal names, for one beam direction."""
+        regions = self._on_sphere(goal, look) if self.plane is None else self._in_cut(goal, self.plane, look)
+        if not regions:
+            raise InputError("its region is empty")
+        return regions
+
+    def _in_cut(self, goal: RegionKeys, plane: Plane, look: Array) -> list[Region]:
+        centre, (low, high) = round(plane.angle_deg(look), 9), self.span_deg
+        if high - low == 360:
+            low, high = centre - 180, centre + 180
+        if goal.beyond_deg:
+            if centre == 0 and low == -high and goal.beyond_deg <= high and plane is not AZIMUTH:
+                return [*plane.both_sides(goal.beyond_deg, high)]
+            return [*plane.beyond(centre, goal.beyond_deg, low, high)]
+        if goal.within_deg:
+            return [plane.arc(max(centre - goal.within_deg, low), min(centre + goal.within_deg, high))]
+        angles = getattr(goal, self.angle_key)
+        if not angles or (goal.theta_deg and goal.phi_deg):
+            raise InputError(f"in this cut, angles are given by {self.angle_key} alone")
+        return [self.arc(*angles)]
+
+    def arc(self, start_deg: float, stop_deg: float | None = None) -> Region:
+        assert self.plane is not None
+        ends = sorted([start_deg, start_deg if stop_deg is None else stop_deg])
+        if self.plane is not AZIMUTH and not self.span_deg[0] <= ends[0] <= ends[1] <= self.span_deg[1]:
+            raise InputError(
+                f"theta runs from {self.span_deg[0]:g} to {self.span_deg[1]:g} degrees in this cut"
+            )
+        return self.plane.at(ends[0]) if ends[0] == ends[1] else self.plane.arc(*ends)
+
+    def mask_row(self, start_deg: float, stop_deg: float, look: Array) -> Region:
+        """Angles of the cut; or without one, angles off the beam."""
+        if self.plane is None:
+            return arrays.annulus(look, start_deg, stop_deg, self.span_deg[1])
+        return self.arc(start_deg, stop_deg)
+
+    def _on_sphere(self, goal: RegionKeys, look: Array) -> list[Region]:
+        if goal.beyond_deg:
+            outside = arrays.outside_cone(look, goal.beyond_deg, self.span_deg[1])
+            return [outside] if outside.rims else []
+        if goal.within_deg:
+            return [arrays.cone(look, goal.within_deg)]
+        thetas, phis = sorted(goal.theta_deg or self.span_deg), goal.phi_deg or [0, 360]
+        if thetas[0] < 0 or thetas[-1] > 180 or phis[0] > phis[-1]:
+            raise InputError("without a cut, theta_deg runs from 0 to 180, and phi_deg must rise")
+        if phis[0] == phis[-1]:
+            plane = meridian(phis[0])
+            return [plane.at(thetas[0]) if thetas[0] == thetas[-1] else plane.arc(*thetas)]
+        if thetas[0] == thetas[-1]:
+            sine, cosine = np.sin(np.radians(thetas[0])), np.cos(np.radians(thetas[0]))
+            return [Plane((sine, 0, 0), (0, sine, 0), (0, 0, cosine)).arc(*phis)]
+        return [*arrays.sector((thetas[0], thetas[1]), (phis[0], phis[1]))]

@@ -1,0 +1,1 @@
+"""One run: its plan, its execution and its record."""

@@ -1,0 +1,1 @@
+"""Cone programming, for proved optima."""

@@ -1,0 +1,1 @@
+"""Wrappers of other libraries' optimisers, and random search."""

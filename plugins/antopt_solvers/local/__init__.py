@@ -1,0 +1,1 @@
+"""The local methods that the solvers share."""
