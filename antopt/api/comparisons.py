@@ -61,7 +61,7 @@ def run_benchmark(
 
         try:
             with warnings.catch_warnings(action="ignore"):  # about damaged records, which have been named
-                write_page(folder, load_records(folder), registry)
+                write_page(folder, load_records(folder, registry), registry)
         except Exception as error:  # a plugin's figures must not cost the results
             warnings.warn(
                 f"The runs are stored, but the report failed: {describe(error)}", AntoptWarning, stacklevel=2
@@ -91,8 +91,8 @@ def write_report(
     """Write a folder's report.html, tables and figures; return the rankings, a row per problem and solver."""
     from antopt.report import folder as report
 
-    records = report.load_records(home := Path(folder))
-    studies = report.write_page(home, records, load_registry(plugins))
+    records = report.load_records(home := Path(folder), registry := load_registry(plugins))
+    studies = report.write_page(home, records, registry)
     report.write_exports(home, records, studies)
     if figures:
         report.write_pictures(home, studies)
@@ -106,8 +106,9 @@ def update_leaderboards(
     from antopt.report import board_pages
     from antopt.report.folder import load_records
 
+    registry = load_registry(plugins)
     try:
-        return list(leaderboards.update(load_registry(plugins), load_records(Path(folder)), Path(boards)))
+        return list(leaderboards.update(registry, load_records(Path(folder), registry), Path(boards)))
     finally:
         if stored := leaderboards.load_all(Path(boards)):
             for name, text in board_pages.pages(stored).items():

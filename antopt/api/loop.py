@@ -14,8 +14,10 @@ from antopt.api.names import PathLike
 from antopt.arrays import ArrayProblem, Measurement
 from antopt.bench.bundles import pack, unpack
 from antopt.core.errors import AntoptWarning, InputError
+from antopt.core.problem import Score
 from antopt.core.registry import file_hash, load_registry
 from antopt.core.solver import skip_reason
+from antopt.core.space import Array
 from antopt.core.stored import read_stored, write_atomically
 from antopt.description.log import Log
 from antopt.description.measured import read_measurement
@@ -52,6 +54,17 @@ class State(BaseModel):
     solver: str
     seed: int
     rounds: list[Round] = []
+
+
+def _measured_round(plan: ArrayProblem, x: Array, score: Score, fingerprint: str | None) -> Round:
+    merit = plan.objectives[0].sign * next(iter(score.objectives.values()))
+    return Round(
+        x=x.tolist(),
+        objectives=score.objectives,
+        feasible=score.feasible,
+        merit=merit,
+        fingerprint=fingerprint,
+    )
 
 
 class EmpiricalLoop:
@@ -156,16 +169,15 @@ class EmpiricalLoop:
                 )
         for text in log.warnings:
             warnings.warn(text, AntoptWarning, stacklevel=2)
-        merit = plan.objectives[0].sign * next(iter(score.objectives.values()))
-        rounds[done:] = [
-            Round(
-                x=x.tolist(),
-                objectives=score.objectives,
-                feasible=score.feasible,
-                merit=merit,
-                fingerprint=fingerprint,
-            )
-        ]
+        rounds[done:] = [_measured_round(plan, x, score, fingerprint)]
+        if (
+            plan.revision != self._state.revision
+        ):  # the measurements stand; what is made of them may have been corrected
+            for each, old in zip(rounds[:done], history, strict=True):
+                vars(each).update(
+                    _measured_round(plan, old.x, self._solver.measured(plan, old), each.fingerprint)
+                )
+            self._state.revision = plan.revision
         self._advance(plan, [*history, new])
 
     @property
@@ -177,7 +189,7 @@ class EmpiricalLoop:
         problem: Any = self._registry.problem(
             str(self.folder / spec) if spec.startswith("problem/") else spec
         )
-        if (problem.revision, dict(problem.inputs)) != (self._state.revision, self._state.inputs):
+        if problem.revision < self._state.revision or dict(problem.inputs) != self._state.inputs:
             raise InputError(
                 f"{spec} has changed since the loop in {self.folder} began. Restore it, or start a new loop."
             )

@@ -45,6 +45,7 @@ def add_errors(problem: Problem, scored: Scored, errors: tuple[float, float] | N
         if not isinstance(problem, ArrayProblem) or not scored.design:
             raise InputError(f"{problem.spec} has no weights to put errors on.")
         scored.errors = tolerances.under_errors(problem, scored.design, *errors)
+        scored.warnings = [*scored.warnings, *tolerances.warnings_of(problem, scored.errors)]
 
 
 def published(problem: Problem) -> Scored | None:
@@ -70,5 +71,5 @@ def _score_fields(problem: Any, fields: Mapping[str, Any]) -> Score:
         raise InputError(
             f"There is nothing that {problem.spec or 'the problem'} can score: it needs {needed}."
         )
-    verdict = problem.score_design(design)
-    return verdict
+    built: Score = problem.score_design(design)
+    return built

@@ -2,15 +2,9 @@
 
 from antopt.arrays.goals import Goal, at_least, at_most, maximize, minimize
 from antopt.arrays.measurement import Measurement
+from antopt.arrays.measures.beamwidth import Beamwidth
 from antopt.arrays.measures.combined import Sum, Under
-from antopt.arrays.measures.gains import (
-    Beamwidth,
-    CoherenceLoss,
-    Directivity,
-    ElementsOn,
-    GainLoss,
-    RealizedGain,
-)
+from antopt.arrays.measures.gains import CoherenceLoss, Directivity, ElementsOn, GainLoss, RealizedGain
 from antopt.arrays.measures.geometry import Displacement, Radius, Spacing
 from antopt.arrays.measures.levels import MaskExcess, MeanLevel, PeakLevel
 from antopt.arrays.measures.measure import Measure
@@ -23,9 +17,10 @@ from antopt.arrays.models.embedded import Embedded
 from antopt.arrays.models.model import Model
 from antopt.arrays.models.nec import Nec, nec_installed
 from antopt.arrays.problem import ArrayProblem
+from antopt.arrays.regions.caps import direction
 from antopt.arrays.regions.cuts import AZIMUTH, BROADSIDE, Plane
 from antopt.arrays.regions.region import Region
-from antopt.arrays.regions.zones import annulus, cone, direction, outside_cone, sector
+from antopt.arrays.regions.zones import annulus, cone, outside_cone, sector
 from antopt.arrays.variables.designs import design, unpack
 from antopt.arrays.variables.excitations import (
     BitPhases,

@@ -13,8 +13,10 @@ from antopt.arrays.measures.levels import MaskExcess, PeakLevel
 from antopt.arrays.measures.measure import Measure, decibels
 from antopt.arrays.measures.shapes import ShapeError
 from antopt.arrays.measures.worst import Worst
-from antopt.arrays.regions.cuts import Arc, Plane
+from antopt.arrays.regions.cuts import Arc, Plane, span_deg
+from antopt.arrays.regions.main_lobe import CutLobe
 from antopt.arrays.regions.region import Directions, Region
+from antopt.arrays.regions.sidelobes import CutSidelobes
 from antopt.arrays.regions.zones import Zone
 from antopt.core.errors import InputError
 from antopt.core.figures import Figure, Image, Series
@@ -67,6 +69,14 @@ def _cut(beam: Beam, plane: Plane, span_deg: tuple[float, float], goals: Sequenc
             if region.past_null:
                 ends[0] = region.maxima(beam, region.intensity(beam), False)[0][0]
             limits += [Series(ends + turn, np.full(2, level), "limit") for turn in (-360, 0, 360)]
+        elif isinstance(region, CutSidelobes) and isinstance(lobe := region.main_lobe(beam), CutLobe):
+            sides = (region.view.start_deg, lobe.nulls_deg[0]), (lobe.nulls_deg[1], region.view.stop_deg)
+            limits += [
+                Series(np.add(ends, turn), np.full(2, level), "limit")
+                for ends in sides
+                if ends[0] < ends[1]
+                for turn in (-360, 0, 360)
+            ]
         elif isinstance(region, Directions) and len(region.vectors) <= 20:
             nulls = [plane.angle_deg(vector) for vector in region.vectors]
             angles = np.sort(np.append(angles, nulls))
@@ -95,15 +105,6 @@ def _uv_map(beam: Beam, goals: Sequence[Goal]) -> Figure:
     series = [Series(curve[:, 0], curve[:, 1], "limit") for curve in curves if curve[:, 2].min() > -1e-9]
     image = Image(axis, axis, levels, LEVEL, (_floor_db(masks), 0))
     return Figure("pattern", "u", "v", series, image, equal_axes=True)
-
-
-def span_deg(arcs: Sequence[Arc], look: Array) -> tuple[float, float]:
-    """The angles worth drawing: the half or whole plane that holds the arcs and the beam."""
-    ends = [arcs[0].plane.angle_deg(look), *(end for arc in arcs for end in (arc.start_deg, arc.stop_deg))]
-    for low, high in ((-90, 90), (0, 180), (-180, 180)):
-        if low - 1e-9 <= min(ends) and max(ends) <= high + 1e-9:
-            return low, high
-    return min(ends), max(ends)
 
 
 def draw(beam: Beam, goals: Sequence[Goal], arcs: Sequence[Arc]) -> list[Figure]:

@@ -73,6 +73,10 @@ def outputs(goals: Sequence[Goal], beam: Beam) -> Array:
     return values
 
 
+def terms_of(goals: Sequence[Goal], beam: Beam) -> list[Terms]:
+    return [replace(group, output=output) for output, goal in enumerate(goals) for group in goal.terms(beam)]
+
+
 def worst_terms(groups: list[Terms]) -> list[Terms]:
     """Flat terms, laid out as the given ones, that add up to the worst value."""
     owners, flat = [group.output for group in groups], []

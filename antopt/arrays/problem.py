@@ -9,19 +9,21 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.arrays import exports, referee
+from antopt.arrays import exports, referee, ties
 from antopt.arrays.convex import WeightSpace
 from antopt.arrays.drawing import draw
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
-from antopt.arrays.goals import NO_FIELD, WORST, Goal, maximize, minimize, outputs, worst_terms
+from antopt.arrays.goals import NO_FIELD, WORST, Goal, maximize, minimize, outputs, terms_of, worst_terms
 from antopt.arrays.measures.measure import Measure
-from antopt.arrays.measures.worst import Worst
+from antopt.arrays.measures.worst import Case, Worst
 from antopt.arrays.models.model import Model
 from antopt.arrays.regions.cuts import Arc, Plane, arcs_in_one_plane
+from antopt.arrays.regions.sidelobes import past_first_null
 from antopt.arrays.variables.blocks import Block
 from antopt.arrays.variables.layouts import Layout
 from antopt.arrays.variables.mapping import Variables
+from antopt.arrays.views import HIGHEST_SIDELOBE, View, highest_sidelobe, natural_view
 from antopt.core.capabilities import (
     Blocks,
     ConeForm,
@@ -43,8 +45,9 @@ class ArrayProblem(Problem):
     """Meet `goals` by moving the `layout` and changing `amplitudes` and `phases`.
 
     `look` is the beam direction as a unit vector. `metrics` are reported, and play no part in the search.
-    `cut` is the arc that the problem is about, where its goals might not tell. `errors` are those of amplitude in
-    dB and of phase in degrees that designs are reported under. From `scattering`, the ports' S matrix and its
+    `cut` is the arc that the problem is about, where its goals might not tell, and `views` are the cases and
+    the directions in which the referee looks for lobes. `errors` are those of amplitude in dB and of
+    phase in degrees that designs are reported under. From `scattering`, the ports' S matrix and its
     reference in ohms, records get the scan impedances.
     """
 
@@ -65,6 +68,8 @@ class ArrayProblem(Problem):
         metrics: Mapping[str, Measure] | None = None,
         reference: Reference | None = None,
         cut: Arc | None = None,
+        views: Sequence[View] = (),
+        revision: int | None = None,
         wavelength_m: float | None = None,
         errors: tuple[float, float] | None = None,
         scattering: tuple[Array, float] | None = None,
@@ -78,8 +83,13 @@ class ArrayProblem(Problem):
         self.reference = reference or Reference()
         # What is not given is left to the class, where a subclass may have set it.
         given = {"given_cut": cut, "wavelength_m": wavelength_m, "errors": errors, "scattering": scattering}
-        vars(self).update({k: v for k, v in (given | {"inputs": inputs, "notes": notes}).items() if v})
+        vars(self).update(
+            {k: v for k, v in (given | {"inputs": inputs, "notes": notes, "revision": revision}).items() if v}
+        )
         self._set_goals(goals)
+        own = Case(self.model, look, shares_model=True)
+        self.views = list(views) or [(own, past_first_null(natural_view(self.model, self.setup, self._arcs)))]
+        self.metrics.setdefault(HIGHEST_SIDELOBE, highest_sidelobe(self.views))
 
     def _set_goals(self, goals: Sequence[Goal]) -> None:
         self.goals = sorted(goals, key=lambda goal: goal.limit is not None)
@@ -103,7 +113,9 @@ class ArrayProblem(Problem):
         if self.given_cut:
             return [self.given_cut]
         regions = [region for goal in self.goals for region in goal.measure.regions]
-        return arcs_in_one_plane(regions or [r for metric in self.metrics.values() for r in metric.regions])
+        metrics = [metric for name, metric in self.metrics.items() if name != HIGHEST_SIDELOBE]
+        regions = regions or [region for metric in metrics for region in metric.regions]
+        return arcs_in_one_plane([getattr(region, "view", region) for region in regions])
 
     @property
     def cut(self) -> Plane | None:
@@ -149,12 +161,10 @@ class ArrayProblem(Problem):
     def terms(self, x: Array) -> list[Terms]:
         beam = self.beam(np.asarray(x, dtype=float)[None])
         if beam.look_intensity[0] < NO_FIELD:
-            return worst_terms(self.terms(self.start))
-        return [
-            replace(group, output=output)
-            for output, goal in enumerate(self.goals)
-            for group in goal.terms(beam)
-        ]
+            anywhere = self.beam(self.space.sample(np.random.default_rng(0), 1))
+            with np.errstate(all="ignore"):
+                return worst_terms(terms_of(self.goals, anywhere))
+        return terms_of(self.goals, beam)
 
     def gradient(self, x: Array) -> Gradient:
         return self.smoothed(x, np.inf)
@@ -201,6 +211,12 @@ class ArrayProblem(Problem):
         )
         other.metrics, other.reference = measures, Reference(design=self.reference.design)
         return other
+
+    def negligible(self) -> float:
+        return ties.negligible(self)
+
+    def tie_break(self, x: Array, level: float) -> "ArrayProblem | None":
+        return ties.keeping_gain(self, x, level)
 
     def figures(self, x: Array) -> list[Figure]:
         return draw(self.beam(self.point(x)[None]), self.goals, self._arcs)

@@ -1,14 +1,18 @@
 """The exact score of an array design, whether or not the variables can describe it."""
 
+import contextlib
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.setup import Setup
 from antopt.arrays.goals import NO_FIELD, outputs
 from antopt.arrays.measures.measure import measured
 from antopt.arrays.measures.ports import scan_impedances
+from antopt.arrays.review import review
 from antopt.arrays.variables import designs
+from antopt.arrays.views import HIGHEST_SIDELOBE
 from antopt.core.errors import InputError
 from antopt.core.problem import Score
 from antopt.core.space import Array
@@ -49,13 +53,32 @@ def _judged(
         on_axis=not positions[:, 1:].any(),
         flat=not positions[:, 2].any(),
         exact=True,
+        switched=problem.setup.switched,
     )
     beam = problem.model(positions[None].copy(), weights[None].copy(), setup)
     if beam.look_intensity[0] < NO_FIELD:
-        faults, metrics = [*faults, "there is no field in the look direction"], {}
+        faults, metrics, warnings = (
+            [*faults, "there is no field in the look direction"],
+            dict[str, float](),
+            list[str](),
+        )
     else:
-        metrics = {name: measured(measure, beam)[0] for name, measure in problem.metrics.items()}
+        metrics, warnings = _survey(problem, beam)
     design = designs.design(positions, weights) | beam.details()
     if problem.scattering:
         design["scan_impedances_ohm"] = scan_impedances(weights, *problem.scattering)
-    return problem.verdict(outputs(problem.goals, beam)[0], x, metrics=metrics, design=design, broken=faults)
+    return problem.verdict(
+        outputs(problem.goals, beam)[0], x, metrics=metrics, design=design, broken=faults, warnings=warnings
+    )
+
+
+def _survey(problem: "ArrayProblem", beam: Beam) -> tuple[dict[str, float], list[str]]:
+    """The metrics, and the warnings that come of a look at the whole view, where the patterns cover it."""
+    metrics = {
+        name: measured(each, beam)[0] for name, each in problem.metrics.items() if name != HIGHEST_SIDELOBE
+    }
+    if HIGHEST_SIDELOBE in problem.metrics:
+        with contextlib.suppress(InputError):
+            metrics[HIGHEST_SIDELOBE] = measured(problem.metrics[HIGHEST_SIDELOBE], beam)[0]
+            return metrics, review(problem.goals, problem.views, beam)
+    return metrics, []

@@ -49,3 +49,21 @@ def under_errors(
         "within_limits": float(met.mean()),
         "goals": goals,
     }
+
+
+def warnings_of(problem: ArrayProblem, found: dict[str, Any]) -> list[str]:
+    """A sentence, if under half of the arrays meet the limits."""
+    if found["within_limits"] >= 0.5:
+        return []
+    misses = [
+        f"{goal.name} reaches {reached:.1f} where {goal.limit:g} is asked"
+        for goal in problem.goals
+        if goal.limit is not None
+        for reached in [found["goals"][goal.name]["nine_in_ten"]]
+        if goal.sign * (reached - goal.limit) > goal.measure.tolerance
+    ]
+    return [
+        f"Few arrays ({found['within_limits']:.0%}) meet the limits under errors of {found['amplitude_db']:g} dB and "
+        f"{found['phase_deg']:g} degrees{'. For nine in ten, ' * bool(misses)}{', and '.join(misses)}. "
+        "Design for a margin, as by minimising a mask, or allow smaller errors."
+    ]

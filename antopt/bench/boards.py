@@ -140,7 +140,7 @@ def with_references(records: Sequence[Record]) -> list[Record]:
     merged = list(records)
     for entries in standings(records).values():
         first, present = entries[0].runs[0], {store.solver_key(entry.runs[0]) for entry in entries}
-        if (path := SHIPPED / f"{store.problem_key(first)}.json").exists():
+        if (path := SHIPPED / f"{store.problem_key(first)}.json").exists() and not first.apart:
             merged += [
                 run.model_copy(update={"problem": first.problem})
                 for run in Board.load(path).records()
@@ -163,7 +163,7 @@ def published(problem: Any) -> dict[str, Any]:
 
 def update(registry: Registry, records: Sequence[Record], folder: Path) -> Iterator[str]:
     """Merge a benchmark, replacing each solver's earlier entry. Yields a line for each problem."""
-    for spec, entries in standings(records).items():
+    for spec, entries in standings(run for run in records if not (run.apart or run.mark)).items():
         first = entries[0].runs[0]
         path, problem = (
             folder / f"{store.problem_key(first)}.json",

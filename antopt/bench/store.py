@@ -1,5 +1,6 @@
-"""A folder of run records, one file each, that is never mixed with runs of other settings."""
+"""A folder of run records, one file each, in which no finished run is ever replaced or mixed with unlike ones."""
 
+import contextlib
 import hashlib
 import json
 import re
@@ -34,6 +35,20 @@ def solver_key(record: Record) -> str:
     return _key(record.solver, record.options)
 
 
+def solver_version(record: Record) -> str:
+    """Runs of one solver are pooled only if they share this."""
+    return digest([solver_key(record), record.solver_hash, record.solver_revision])
+
+
+def comparison_key(record: Record) -> str:
+    """Runs are ranked together only if they share this."""
+    return digest([problem_key(record), record.revision, record.inputs, record.apart])
+
+
+def _generation(record: Record) -> str:
+    return digest([record.revision, solver_version(record)])
+
+
 def run_key(record: Record) -> tuple[str, str, int]:
     return problem_key(record), solver_key(record), record.seed
 
@@ -57,20 +72,35 @@ class Store:
             raise InputError(f"{folder} is a file, and results need a folder.")
         self.folder = folder
 
-    def path(self, record: Record) -> Path:
+    def _paths(self, record: Record) -> tuple[Path, Path]:
+        """Where it goes; and where, if a run of another revision or of other code is there already."""
         problem, solver, seed = run_key(record)
-        return self.folder / "runs" / problem / solver / f"seed-{seed}.json"
+        home = self.folder / "runs" / problem / solver
+        return home / f"seed-{seed}.json", home / f"seed-{seed}-{_generation(record)}.json"
+
+    def path(self, record: Record) -> Path:
+        first, second = self._paths(record)
+        with contextlib.suppress(InputError):
+            if (
+                first.exists()
+                and (old := Record.load(first)).status == "ok"
+                and _generation(old) != _generation(record)
+            ):
+                return second
+        return second if second.exists() else first
 
     def save(self, record: Record) -> None:
         record.save(self.path(record))
 
     def load(self) -> list[Record]:
-        """Every sound record. A damaged one is named in a warning, and counts as missing."""
+        """Every sound record, the oldest first. A damaged one is named in a warning, and counts as missing."""
         records = []
-        for path in sorted(self.folder.glob("runs/*/*/seed-*.json")):
+        for path in sorted(
+            self.folder.glob("runs/*/*/seed-*.json"), key=lambda path: (path.stat().st_mtime, path)
+        ):
             try:
                 record = Record.load(path)
-                if self.path(record) != path:
+                if path not in self._paths(record):
                     raise InputError(f"{path} holds another run than its name says.")
                 records.append(record)
             except NewerFormat:
@@ -84,30 +114,47 @@ class Store:
         stored = [record for record in self.load() if record.status == "ok"]
         problems = {problem_key(record): record for record in planned}
         solvers = {solver_key(record): record for record in planned}
-        changed: set[str] = set()
+        typed = {record.solver: record for record in planned}
+        changed, current = set[str](), []
         for old in stored:
-            if new := problems.get(problem_key(old)):
-                refuse_other_conditions(self.folder, old, new)
+            problem, solver = (
+                problems.get(problem_key(old)),
+                solvers.get(solver_key(old)) or typed.get(old.solver),
+            )
+            if problem:
+                refuse_other_conditions(self.folder, old, problem)
             elif (old.budget, old.seconds) not in {(new.budget, new.seconds) for new in problems.values()}:
                 changed.add(f"{old.problem} has another budget")
-            if new := solvers.get(solver_key(old)):
-                if old.solver_hash != new.solver_hash:
-                    raise InputError(
-                        f"{self.folder} holds runs of {old.solver} from before it was edited. {WAY_OUT}"
-                    )
+            if problem and problem.revision != old.revision:
+                changed.add(
+                    f"those on revision {old.revision} of {old.problem} are ranked apart, and done again"
+                )
+            elif solver and solver_version(solver) != solver_version(old):
+                changed.add(
+                    f"those of {old.solver} with {difference(old, solver)} are marked, and done again"
+                )
+            elif solver:
+                current.append(old)
                 changed |= {
-                    f"{name} was {version}, and is {new.versions[name]}"
+                    f"{name} was {version}, and is {solver.versions[name]}"
                     for name, version in old.versions.items()
-                    if new.versions.get(name, version) != version
+                    if solver.versions.get(name, version) != version
                 }
         if changed:
             text = f"{self.folder} holds earlier runs, which are kept: {'; '.join(sorted(changed))}."
             warnings.warn(text, AntoptWarning, stacklevel=2)
-        return {run_key(record): record for record in stored}
+        return {run_key(record): record for record in current}
+
+
+def difference(old: Record, new: Record) -> str:
+    """How an earlier run's solver differs from a later one's of the same name."""
+    same = all(new.options.get(key, value) == value for key, value in old.options.items())
+    return "earlier code" if same else "earlier defaults"
 
 
 def refuse_other_conditions(folder: Path, old: Record, new: Record) -> None:
-    before, now = conditions(old), conditions(new)
+    """An earlier revision is no reason: such runs are ranked apart."""
+    before, now = conditions(old) | {"revision": max(old.revision, new.revision)}, conditions(new)
     for name in before:
         if before[name] != now[name]:
             change = (

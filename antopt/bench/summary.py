@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from antopt.bench.store import problem_key, solver_key
+from antopt.bench.store import comparison_key, solver_version
 from antopt.runs.record import Record
 
 
@@ -38,7 +38,7 @@ class Standing:
 
     @property
     def solver(self) -> str:
-        return self.runs[0].solver
+        return self.runs[0].solver_label
 
     @property
     def losses(self) -> list[float]:
@@ -109,8 +109,8 @@ def standings(records: Iterable[Record]) -> dict[str, list[Standing]]:
         return entry.skipped, quantile(entry.losses, 0.5), -entry.feasible, entry.failed, min(entry.losses)
 
     return {
-        runs[0].problem: sorted(map(Standing, grouped(runs, solver_key)), key=order)
-        for runs in grouped(records, problem_key)
+        runs[0].problem_label: sorted(map(Standing, grouped(runs, solver_version)), key=order)
+        for runs in sorted(grouped(records, comparison_key), key=lambda runs: bool(runs[0].apart))
     }
 
 

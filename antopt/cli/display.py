@@ -13,7 +13,7 @@ from rich.table import Table
 
 from antopt.bench.summary import Standing
 from antopt.core.task import Task
-from antopt.runs.record import Goal, Record, Scored
+from antopt.runs.record import Goal, Member, Record, Scored
 
 
 def number(value: float | None) -> str:
@@ -69,7 +69,14 @@ def goals_table(designs: dict[str, Scored]) -> Table:
 
 
 def verdict(design: Scored) -> list[str]:
-    return ["Feasible."] if design.feasible else ["Not feasible:", *(f"  - {rule}" for rule in design.broken)]
+    lines = (
+        ["Feasible."] if design.feasible else ["Not feasible:", *(f"  - {rule}" for rule in design.broken)]
+    )
+    return lines + warnings(design)
+
+
+def warnings(design: Scored | Member, of: str = "") -> list[str]:
+    return [f"Warning{of}: {text}" for text in design.warnings]
 
 
 def errors(design: Scored) -> list[Table | str]:

@@ -83,9 +83,17 @@ def _described(record: "Record", picked: "Member | None", picking: bool) -> Iter
     table = display.table("design", *record.objectives, "", left=0)
     for index in sorted({*marks, *(round(i * (len(front) - 1) / (SHOWN - 1)) for i in range(SHOWN))}):
         cells = map(display.number, front[index].objectives.values())
-        table.add_row(str(index + 1), *cells, marks.get(index, ""), style="bold" if index in marks else "")
+        mark = marks.get(index, "") + " !" * bool(front[index].warnings)
+        table.add_row(str(index + 1), *cells, mark.strip(), style="bold" if index in marks else "")
     yield table
     yield f"\n{len(table.rows)} of {len(front)} designs. {display.volume(record)}"
     yield from record.notes
+    if doubtful := sum(bool(member.warnings) for member in front):
+        yield f"! marks designs with warnings: {doubtful} of {len(front)}."
+    yield from (
+        display.warnings(picked, " on the picked design")
+        if picked
+        else display.warnings(record, " on the knee")
+    )
     if picking and not picked:
         yield "No design on the front is within those limits."

@@ -139,6 +139,17 @@ class Separable(Protocol):
 
 
 @runtime_checkable
+class Tied(Protocol):
+    """For `Task.break_ties`."""
+
+    def negligible(self) -> float:
+        """Below this, all values of the minimised objective are equally good."""
+
+    def tie_break(self, x: Array, level: float) -> Problem | None:
+        """The problem of the best design with an objective of at most `level`, from x; None if x will do."""
+
+
+@runtime_checkable
 class Reframable(Protocol):
     def with_objectives(self, names: Sequence[str]) -> Problem:
         """The problem of trading these goals or metrics against each other."""

@@ -66,7 +66,7 @@ class Score:
     """The referee's verdict on one design.
 
     Objectives are in their natural sign, constraints are excesses over their limits, and `broken`
-    names every limit or rule that the design breaks.
+    names every limit or rule that the design breaks. `warnings` say what else is wrong with it.
     """
 
     objectives: dict[str, float]
@@ -75,6 +75,7 @@ class Score:
     x: list[float] | None = None
     design: dict[str, Any] | None = None
     broken: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def feasible(self) -> bool:
@@ -152,6 +153,7 @@ class Problem(ABC):
         metrics: Mapping[str, float] | None = None,
         design: dict[str, Any] | None = None,
         broken: Sequence[str] = (),
+        warnings: Sequence[str] = (),
     ) -> Score:
         """A Score from exact minimised objectives followed by constraints, (m + k,)."""
         count = len(self.objectives)
@@ -166,7 +168,9 @@ class Problem(ABC):
             if not excesses[c.name] <= c.tolerance
         ]
         figures = {name: float(value) for name, value in (metrics or {}).items()}
-        return Score(objectives, excesses, figures, None if x is None else x.tolist(), design, faults)
+        return Score(
+            objectives, excesses, figures, None if x is None else x.tolist(), design, faults, [*warnings]
+        )
 
     def check_shapes(self, result: Evaluation, batch: int) -> None:
         """Refuse a result of `evaluate` that does not match what the problem declares."""

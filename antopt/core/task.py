@@ -21,6 +21,7 @@ from antopt.core.capabilities import (
     Separable,
     Smoothable,
     Terms,
+    Tied,
     collapse,
 )
 from antopt.core.errors import SolverError
@@ -33,6 +34,7 @@ from antopt.core.view import View
 DERIVATIVE_COST = 3
 TRACE_STEPS_PER_DECADE = 50
 FRONT_TRACE_GROWTH = 1.15
+TIE = 1e-3  # of a proved objective, which may be given up for a second criterion
 ROUNDING = 1e-6  # in tolerances: a design exactly on its limit must not fail by the last bit
 
 
@@ -86,7 +88,7 @@ class Task:
         self._target = -math.inf if target is None else target * problem.objectives[0].sign
         self._seconds = math.inf if seconds is None else seconds
         self._wall_start, self._cpu_start = time.monotonic(), time.process_time()
-        self._finished = False
+        self._finished, self._enough = False, -math.inf
         self._archive: Archive | None = None
         self._archiving = len(self.objectives) > 1
         if self._archiving:
@@ -217,6 +219,45 @@ class Task:
             self.evaluate(child.best.x)
         return child.best
 
+    def break_ties(self, solver: Callable[["Task"], object], then: Callable[["Task"], object]) -> None:
+        """Run `solver` until it returns or the objective is negligible, and `then` choose among equal designs.
+
+        That is on the problem's own second criterion, which for an array is the gain, and on this task's budget.
+        """
+        problem = self._problem
+        if self._archive or not isinstance(problem, Tied):
+            return self.run(solver)
+        self._enough = min(problem.negligible(), math.inf if math.isinf(self._target) else self._target)
+        self.run(solver)
+        floor, self._enough = self._enough, -math.inf
+        if not self.best or self.best.violation or self._finished or self.progress >= 1 or self.remaining < 2:
+            return None
+        value = self.best.rank[1]
+        if value <= floor:
+            self.bound = -math.inf  # it says nothing of a design that was not taken as far as it could go
+        elif math.isinf(self.bound):
+            return None
+        if (second := problem.tie_break(self.best.x, floor if value <= floor else value + TIE)) is None:
+            return None
+        child = Task(
+            second,
+            budget=None if self.budget is None else int(self.remaining) - 1,
+            seconds=self._seconds - (time.monotonic() - self._wall_start),
+            seed=self.rng,
+            solvers=self._solvers,
+        )
+        try:
+            before = child.evaluate(self.best.x).objectives[0, 0]
+            child.run(then)
+        finally:
+            self.counts.update(child.counts)
+            self.evaluations += child.evaluations
+        if child.best and not child.best.violation and child.best.rank[1] < before - 10 * TIE:
+            self._charge("points", 1, 1)
+            self.best = Point(child.best.x, problem.evaluate(child.best.x[None]).objectives[0], 0.0)
+            self.note(f"Among equally good designs, this one has the least {second.objectives[0].name}.")
+        return None
+
     def measure(self, x: ArrayLike, probes: Array) -> Array:
         """Build the design x and measure it, at one evaluation. Needs `Measurable`."""
         point, problem = self._pay(Measurable, x, "measurements", 1)
@@ -263,7 +304,8 @@ class Task:
     def _afford(self, cost: int) -> None:
         # However short the time, the first call goes through, so that there is a design to show.
         late = self.evaluations and time.monotonic() - self._wall_start >= self._seconds
-        if self._finished or late or cost > self.remaining:
+        enough = self.best and self.best.rank <= (0, self._enough)
+        if self._finished or late or enough or cost > self.remaining:
             raise Stop(self)
 
     def _charge(self, kind: str, calls: int, cost: int) -> None:

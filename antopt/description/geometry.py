@@ -50,6 +50,18 @@ class Geometry:
     def extent(self) -> float:
         return float(np.linalg.norm(np.ptp(self.positions, axis=0)))
 
+    @cached_property
+    def centre(self) -> Array:
+        """Of the smallest circle round the elements, nearly. The origin wins a tie."""
+
+        def distances(point: Array) -> Array:
+            return np.asarray(np.linalg.norm(self.positions - point, axis=1))
+
+        middle = point = (self.positions.min(axis=0) + self.positions.max(axis=0)) / 2
+        for turn in range(2, 300):  # Badoiu and Clarkson's steps towards the furthest element
+            point = point + (self.positions[distances(point).argmax()] - point) / turn
+        return min((np.zeros(3), middle, point), key=lambda each: round(float(distances(each).max()), 6))
+
     @property
     def cramped(self) -> bool:
         """It is a line whose elements are to move, and have no room to."""
@@ -68,7 +80,9 @@ class Geometry:
         if self.cramped:
             return GROWTH * (self.driven - 1) * room.min_spacing
         return room.max_aperture or (
-            self.extent if self.lined else 2 * float(np.linalg.norm(self.positions, axis=1).max())
+            self.extent
+            if self.lined
+            else 2 * float(np.linalg.norm(self.positions - self.centre, axis=1).max())
         )
 
     @cached_property

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, ValidationInfo, create_model
 
@@ -11,7 +11,7 @@ from antopt.arrays import Measure
 from antopt.core.errors import InputError, unknown
 from antopt.core.registry import BUILT_IN, Entry, Plugin
 from antopt.core.specs import REQUIRED, Setting, settings_of
-from antopt.description.types import Level, Range
+from antopt.description.types import Level, Range, Word
 from antopt.formats.sections import Section, spelled
 
 SUPPLIED = ("regions", "scene")  # parameters that the description fills in, and that are no keys
@@ -50,7 +50,7 @@ class GoalKeys(Section):
 class RegionKeys(GoalKeys):
     """Of a measure that takes `regions`."""
 
-    beyond_deg: Annotated[float, Field(gt=0, lt=180)] | None = None
+    beyond_deg: Annotated[Annotated[float, Field(gt=0, lt=180)] | Literal["first_null"] | None, Word] = None
     within_deg: Annotated[float, Field(gt=0, le=90)] | None = None
     theta_deg: Range | None = None
     phi_deg: Range | None = None

@@ -10,6 +10,9 @@ from antopt import arrays
 from antopt.arrays import Measure
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.measures.worst import Worst
+from antopt.arrays.regions.region import Directions
+from antopt.arrays.regions.samples import Samples
+from antopt.arrays.review import holds_look, parts_of
 from antopt.core.errors import InputError, describe, located
 from antopt.core.problem import Reference
 from antopt.core.registry import Entry
@@ -58,12 +61,18 @@ def aims_of(
     start, goals = model(*variables.decode(np.asarray(variables.space.start)[None]), variables.setup), []
     for name, goal in asked.items():
         with located(f"goals.{name}"):
-            goals += _goals(name, goal, view.scenes, start)
+            goals += (own := _goals(name, goal, view.scenes, start))
+            _refuse_null_on_beam(own, view)
     goals += [
         replace(each, name=f"{each.name}_limit") if each.name in asked else each for each in freedom.limits
     ]
 
-    metrics, check = _metrics(keys, view.scenes, start, measures, log), None
+    metrics, check = _metrics(keys, view.scenes, start, measures), None
+    regions = [region for goal in goals for region in goal.measure.regions]
+    if any(isinstance(region, Samples) for region in regions):
+        log.notes.append(
+            "Peaks are taken at the files' own samples. With interpolate = true they count between them too."
+        )
     if type(model) is arrays.Dipoles and _nec_can_check(keys, geometry, view):
         first = next(goal for goal in goals if goal.limit is None)
         metrics[check := f"nec_{first.name}"] = arrays.Under(arrays.Nec(model.wires), first.measure)
@@ -74,11 +83,30 @@ def aims_of(
     )
 
 
+def _refuse_null_on_beam(goals: list[arrays.Goal], view: View) -> None:
+    for case in (scene.case for scene in view.scenes):
+        for part in parts_of(goals, case):
+            limit, measure = part.goal.limit, part.measure
+            if limit is None or not part.lowers or isinstance(part.goal.measure, arrays.Sum):
+                continue
+            mask = (
+                measure.mask
+                if isinstance(measure, arrays.MaskExcess)
+                else [(r, 0) for r in measure.regions if isinstance(r, Directions)]
+            )
+            if holds_look(
+                [region for region, level in mask if level + limit < -measure.tolerance], case.look
+            ):
+                raise InputError(
+                    "its region holds the beam direction, which is at 0 dB by definition, so the limit cannot be met"
+                )
+
+
 def _in_scene(goal: GoalKeys, scene: Scene) -> Measure:
     recipe = goal.measure
     arguments = {key: getattr(goal, key) for key in recipe.own_keys}
     if isinstance(goal, RegionKeys):
-        arguments["regions"] = scene.window.regions(goal, scene.case.look)
+        arguments["regions"] = scene.window.regions(goal, scene.case.look, scene.seen)
     if "scene" in recipe.parameters:
         arguments["scene"] = scene
     if not isinstance(measure := recipe.make(**arguments), Measure):
@@ -122,7 +150,7 @@ def _goals(name: str, goal: GoalKeys, scenes: list[Scene], start: Beam) -> list[
 
 
 def _metrics(
-    keys: Keys, scenes: list[Scene], start: Beam, measures: Mapping[str, Entry], log: Log
+    keys: Keys, scenes: list[Scene], start: Beam, measures: Mapping[str, Entry]
 ) -> dict[str, Measure]:
     """Whatever else the data can tell."""
     extras = METRICS | ({"elements_on": "elements_on"} if keys.vary.thinning else {})
@@ -134,9 +162,6 @@ def _metrics(
     }
     peaks = {name: goal for name, goal in keys.goals.items() if goal.measure.name in PEAKS}
     if peaks and scenes[0].samples is not None:
-        log.notes.append(
-            "Peaks are taken at the files' own samples. With interpolate = true they count between them too."
-        )
         between = [replace(scene, samples=None) for scene in scenes]
         wanted |= {f"{name}_between_samples": (goal, between) for name, goal in peaks.items()}
     metrics = {}

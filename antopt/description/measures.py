@@ -6,7 +6,7 @@
 from collections.abc import Callable
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from antopt import arrays
 from antopt.arrays import Measure, Region
@@ -15,10 +15,18 @@ from antopt.core.errors import InputError
 from antopt.core.hooks import hookimpl
 from antopt.description.view import Scene
 
-Mask = Annotated[
-    list[Annotated[list[float], Field(min_length=3, max_length=3)]], Field(min_length=1, max_length=200)
+MaskRow = tuple[
+    Annotated[float, Field(ge=-720, le=720)],
+    Annotated[float, Field(ge=-720, le=720)],
+    Annotated[float, Field(ge=-1000, le=1000)],
 ]
-Knots = Annotated[list[Annotated[list[float], Field(min_length=2, max_length=2)]], Field(min_length=2)]
+Mask = Annotated[
+    list[Annotated[MaskRow, BeforeValidator(lambda row: tuple(row) if isinstance(row, list) else row)]],
+    Field(min_length=1, max_length=200),
+]
+Knots = Annotated[
+    list[Annotated[list[float], Field(min_length=2, max_length=2)]], Field(min_length=2, max_length=5000)
+]
 
 PEAKS = ("peak_level", "mask")
 """They are taken at the pattern files' own samples."""

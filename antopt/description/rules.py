@@ -74,10 +74,23 @@ def _check_beam(keys: Keys) -> None:
             set(thetas) != {90},
             "beam: the pattern is the xy plane here, so point the beam with phi_deg alone",
         )
+        _refuse(
+            keys.array.cosine,
+            'beam: cosine elements radiate nothing in the xy plane, so cut cannot be "azimuth"',
+        )
     else:
         top = beam.max_theta_deg
         _refuse(
             max(map(abs, thetas)) > top, f"beam: theta_deg must be within max_theta_deg, which is {top:g}"
+        )
+        steepest = max(map(abs, thetas))
+        _refuse(
+            keys.array.cosine is not None and (steepest > 90 or (steepest == 90 and keys.array.cosine)),
+            "beam: cosine elements radiate nothing at or below the horizon, so theta_deg must be under 90",
+        )
+        _refuse(
+            keys.array.dipoles and any(theta % 180 == 0 for theta in thetas),
+            "beam: dipoles radiate nothing along their own axis, z. Point the beam with theta_deg, such as 90",
         )
         _refuse(beam.cut and len(phis) > 1, "beam: a cut has one phi_deg")
     _refuse(

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from antopt.arrays import ArrayProblem
+from antopt.arrays.regions.sidelobes import past_first_null
 from antopt.core.errors import AntoptWarning, InputError, located
 from antopt.core.registry import CODE, Entry, file_hash
 from antopt.description.goals import aims_of
@@ -21,6 +22,9 @@ from antopt.description.rules import check_keys
 from antopt.description.variables import freedom_of
 from antopt.description.view import view_of
 from antopt.formats.sections import Section
+
+REVISION = 2
+"""Raise it when the values of described problems change, so that stored runs are ranked apart."""
 
 
 def described(
@@ -51,6 +55,8 @@ def described(
         metrics=aims.metrics,
         reference=aims.reference,
         cut=window.plane.arc(*window.span_deg) if window.plane else None,
+        views=[(scene.case, past_first_null(scene.seen)) for scene in view.scenes],
+        revision=REVISION,
         wavelength_m=hardware.wavelength_m,
         errors=(keys.errors.amplitude_db, keys.errors.phase_deg) if keys.errors else None,
         scattering=own.scattering,

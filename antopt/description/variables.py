@@ -57,11 +57,13 @@ def _moving_layout(vary: Vary, geometry: Geometry, room: Room, log: Log) -> tupl
     positions, driven, aperture = geometry.positions, geometry.driven, geometry.reach
     spacing = arrays.at_least("spacing", arrays.Spacing(), room.min_spacing)
     if room.max_shift:
+        axes = "x" if geometry.lined else "x, and as far along y"
+        log.notes.append(f"Elements may move by {room.max_shift:g} wavelengths along {axes}.")
         movable = range(driven == 1, len(positions) if vary.positions and vary.positions.passive else driven)
         return arrays.Nudged(positions, room.max_shift, movable, in_plane=not geometry.lined), [spacing]
     if not geometry.lined:
-        outline = arrays.at_most("radius", arrays.Radius(), aperture / 2)
-        return arrays.FreePlanar(positions, aperture / 2), [spacing, outline]
+        outline = arrays.at_most("radius", arrays.Radius(geometry.centre), aperture / 2)
+        return arrays.FreePlanar(positions, aperture / 2, geometry.centre), [spacing, outline]
     if geometry.cramped:
         log.notes.append(
             f"The line has no room to move in, so it may grow to {aperture:g} wavelengths; max_aperture sets that."

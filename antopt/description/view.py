@@ -10,9 +10,9 @@ from antopt.arrays import AZIMUTH, Region
 from antopt.arrays.measures.worst import Case
 from antopt.arrays.models.embedded import Embedded, Tabulated
 from antopt.arrays.models.patterns import CutPatterns, Patterns
-from antopt.arrays.regions.cuts import meridian
-from antopt.arrays.regions.region import Directions
-from antopt.arrays.regions.samples import Samples
+from antopt.arrays.regions.cuts import Arc, meridian
+from antopt.arrays.regions.samples import at_samples
+from antopt.arrays.regions.zones import Zone
 from antopt.core.errors import InputError, located
 from antopt.core.space import Array
 from antopt.description.hardware import Hardware
@@ -27,20 +27,17 @@ SAMPLES_PER_LOBE = 2.5  # with fewer, an optimiser could hide whole lobes betwee
 
 @dataclass(frozen=True)
 class Scene:
-    """One beam direction at one frequency. With `samples`, peaks are taken in those directions alone."""
+    """One beam direction at one frequency. With `samples`, peaks are taken in those patterns' own directions alone."""
 
     window: Window
+    seen: Arc | Zone
     case: Case
     polarization: str | None
-    samples: Array | None
+    samples: Patterns | None
     scattering: tuple[Array, float] | None
 
     def sampled(self, region: Region) -> Region:
-        return (
-            region
-            if self.samples is None or isinstance(region, Directions)
-            else Samples(region, self.samples)
-        )
+        return at_samples(region, self.samples.directions, self.samples.step_deg) if self.samples else region
 
 
 @dataclass(frozen=True)
@@ -67,8 +64,22 @@ def view_of(keys: Keys, hardware: Hardware, log: Log) -> View:
             models, samples = [band.elements] * len(looks_deg), None
         for model, look_deg in zip(models, looks_deg, strict=True):
             case = Case(model, _look(look_deg), band.scale, band.scale == 1 and model is models[0])
-            scenes.append(Scene(window, case, beam.polarization, samples, band.scattering))
+            scenes.append(
+                Scene(
+                    window, window.seen(case.look, model), case, beam.polarization, samples, band.scattering
+                )
+            )
+    _note_defaults(keys, phis, log)
     return View(window, scenes)
+
+
+def _note_defaults(keys: Keys, phis_deg: list[float], log: Log) -> None:
+    if keys.array.dipoles and keys.beam.cut is True:
+        log.notes.append("For dipoles the cut is the xy plane, with angles in phi_deg.")
+    if keys.in_azimuth and not keys.beam.phi_deg:
+        log.notes.append(
+            f"The beam points at phi = {phis_deg[0]:g} degrees in the xy plane. phi_deg under [beam] sets that."
+        )
 
 
 def _look(look_deg: tuple[float, float]) -> Array:
@@ -109,8 +120,8 @@ def _polarised(
     return kind(Polarised(patterns, turn, sampled.scales), 1.0 if sampled.absolute else None)
 
 
-def _own_samples(keys: Keys, patterns: Patterns, positions: Array, log: Log) -> Array | None:
-    """The directions that the files sampled, if peaks are to be taken there and not between them."""
+def _own_samples(keys: Keys, patterns: Patterns, positions: Array, log: Log) -> Patterns | None:
+    """The patterns, if peaks are to be taken at their samples and not between them."""
     if not keys.array.patterns or keys.array.interpolate or keys.vary.positions:
         return None
     if SAMPLES_PER_LOBE * np.radians(patterns.step_deg) * np.ptp(positions, axis=0).max() > 1:
@@ -118,4 +129,4 @@ def _own_samples(keys: Keys, patterns: Patterns, positions: Array, log: Log) -> 
             "The samples are too coarse for this aperture, so the element patterns are interpolated."
         )
         return None
-    return patterns.directions
+    return patterns

@@ -1,15 +1,47 @@
 """The directions that count, in a cut or on the sphere, and the regions of them that goals name."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from antopt import arrays
 from antopt.arrays import AZIMUTH, Plane, Region
-from antopt.arrays.regions.cuts import meridian
+from antopt.arrays.regions.caps import ZENITH, Cap
+from antopt.arrays.regions.cuts import Arc, meridian
+from antopt.arrays.regions.sidelobes import past_first_null
+from antopt.arrays.regions.zones import Zone
+from antopt.arrays.views import around
 from antopt.core.errors import InputError
 from antopt.core.space import Array
 from antopt.description.goal_keys import RegionKeys
+
+
+def _rising(start_deg: float, stop_deg: float) -> list[float]:
+    """Azimuths run anticlockwise, so [340, 20] passes through zero."""
+    return [
+        start_deg,
+        stop_deg if stop_deg >= start_deg else start_deg + ((stop_deg - start_deg) % 360 or 360),
+    ]
+
+
+def _rings(thetas_deg: Array) -> Array:
+    return np.vstack([meridian(phi).direction(thetas_deg) for phi in (0, 90, 180, 270)])
+
+
+def _reach(
+    model: arrays.Model, directions: Callable[[Array], Array], good_deg: float, end_deg: float
+) -> float:
+    """How far the model has data, from an angle towards another."""
+    first_deg, trial_deg = good_deg, end_deg
+    while abs(end_deg - good_deg) > 1e-3:
+        try:
+            model.pattern(directions(np.linspace(first_deg, trial_deg, 19)))
+            good_deg = trial_deg
+        except InputError:
+            end_deg = trial_deg
+        trial_deg = (good_deg + end_deg) / 2
+    return good_deg
 
 
 @dataclass(frozen=True)
@@ -23,8 +55,20 @@ class Window:
     def angle_key(self) -> str:
         return "phi_deg" if self.plane is AZIMUTH else "theta_deg"
 
-    def regions(self, goal: RegionKeys, look: Array) -> list[Region]:
-        """The directions that a goal names, for one beam direction."""
+    def seen(self, look: Array, model: arrays.Model) -> Arc | Zone:
+        """All of it; or where the elements' patterns end sooner, the part about the beam that they cover."""
+        if self.plane is None:
+            return arrays.cone(ZENITH, _reach(model, _rings, 0, self.span_deg[1]) or self.span_deg[1])
+        whole, plane = around(self.plane, self.span_deg, look), self.plane
+        centre = (plane.angle_deg(look) - whole.start_deg + 1e-6) % 360 + whole.start_deg - 1e-6
+        return plane.arc(
+            *(_reach(model, plane.direction, centre, end) for end in (whole.start_deg, whole.stop_deg))
+        )
+
+    def regions(self, goal: RegionKeys, look: Array, seen: Arc | Zone) -> list[Region]:
+        """The directions that a goal names, for one beam direction. `seen` is all that the elements' data covers."""
+        if goal.beyond_deg == "first_null":
+            return [past_first_null(seen)]
         regions = self._on_sphere(goal, look) if self.plane is None else self._in_cut(goal, self.plane, look)
         if not regions:
             raise InputError("its region is empty")
@@ -34,7 +78,7 @@ class Window:
         centre, (low, high) = round(plane.angle_deg(look), 9), self.span_deg
         if high - low == 360:
             low, high = centre - 180, centre + 180
-        if goal.beyond_deg:
+        if isinstance(goal.beyond_deg, float):
             if centre == 0 and low == -high and goal.beyond_deg <= high and plane is not AZIMUTH:
                 return [*plane.both_sides(goal.beyond_deg, high)]
             return [*plane.beyond(centre, goal.beyond_deg, low, high)]
@@ -47,7 +91,8 @@ class Window:
 
     def arc(self, start_deg: float, stop_deg: float | None = None) -> Region:
         assert self.plane is not None
-        ends = sorted([start_deg, start_deg if stop_deg is None else stop_deg])
+        ends = [start_deg, start_deg if stop_deg is None else stop_deg]
+        ends = _rising(*ends) if self.plane is AZIMUTH else sorted(ends)
         if self.plane is not AZIMUTH and not self.span_deg[0] <= ends[0] <= ends[1] <= self.span_deg[1]:
             raise InputError(
                 f"theta runs from {self.span_deg[0]:g} to {self.span_deg[1]:g} degrees in this cut"
@@ -61,14 +106,15 @@ class Window:
         return self.arc(start_deg, stop_deg)
 
     def _on_sphere(self, goal: RegionKeys, look: Array) -> list[Region]:
-        if goal.beyond_deg:
+        if isinstance(goal.beyond_deg, float):
             outside = arrays.outside_cone(look, goal.beyond_deg, self.span_deg[1])
             return [outside] if outside.rims else []
         if goal.within_deg:
-            return [arrays.cone(look, goal.within_deg)]
+            return [Zone(Cap(look, goal.within_deg), Cap(ZENITH, self.span_deg[1]))]
         thetas, phis = sorted(goal.theta_deg or self.span_deg), goal.phi_deg or [0, 360]
-        if thetas[0] < 0 or thetas[-1] > 180 or phis[0] > phis[-1]:
-            raise InputError("without a cut, theta_deg runs from 0 to 180, and phi_deg must rise")
+        if thetas[0] < 0 or thetas[-1] > 180:
+            raise InputError("without a cut, theta_deg runs from 0 to 180")
+        phis = _rising(phis[0], phis[-1])
         if phis[0] == phis[-1]:
             plane = meridian(phis[0])
             return [plane.at(thetas[0]) if thetas[0] == thetas[-1] else plane.arc(*thetas)]

@@ -39,11 +39,17 @@ def validated(schema: type[Schema], data: Any, context: Any = None) -> Schema:
         return schema.model_validate(data, context=context)
     except ValidationError as error:
         first = error.errors()[0]
+        words = [each for each in error.errors() if each["type"] == "literal_error"]
+        first = (
+            words[0]
+            if words and isinstance(first["input"], str) and words[0]["input"] == first["input"]
+            else first
+        )
         # A union adds the name of each type that it tried, which is no key.
         keys = [
             key
             for key in first["loc"]
-            if isinstance(key, str) and not re.fullmatch(r"float|int|str|bool|.*\[.*\]", key)
+            if isinstance(key, str) and not re.fullmatch(r"(constrained-)?(float|int)|str|bool|.*\[.*\]", key)
         ]
         text = first["msg"].removeprefix("Value error, ").replace("Input should", "should")
         raise InputError(

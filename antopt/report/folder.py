@@ -5,6 +5,7 @@ from pathlib import Path
 
 from antopt.bench import store
 from antopt.bench.boards import with_references
+from antopt.bench.earlier import mark_earlier
 from antopt.bench.summary import grouped, standings
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
@@ -16,13 +17,14 @@ from antopt.runs.fronts import share_corner
 from antopt.runs.record import RESULT, Record
 
 
-def load_records(folder: Path) -> list[Record]:
+def load_records(folder: Path, registry: Registry) -> list[Record]:
     """The runs of a benchmark's folder, or the one result of another."""
-    records = [Record.load(folder / RESULT)] if (folder / RESULT).exists() else store.Store(folder).load()
-    if not records:
+    if (folder / RESULT).exists():
+        return [Record.load(folder / RESULT)]
+    if not (records := store.Store(folder).load()):
         raise InputError(f"{folder} holds no results. Give a folder that bench, solve or pareto wrote.")
     kept = []
-    for runs in grouped(records, store.problem_key):
+    for runs in grouped(records, lambda run: f"{store.problem_key(run)} {run.revision}"):
         standard = next((run for run in runs if run.status == "ok"), runs[0])
         for run in runs:
             if run.status == "ok":
@@ -30,7 +32,8 @@ def load_records(folder: Path) -> list[Record]:
         # A failure under other settings is no part of this comparison.
         kept += [run for run in runs if store.conditions(run) == store.conditions(standard)]
         share_corner(runs)
-    return kept
+    mark_earlier(kept, registry)
+    return sorted(kept, key=store.run_key)
 
 
 def write_page(
@@ -61,7 +64,14 @@ def write_pictures(folder: Path, studies: Sequence[Study]) -> None:
 
     (folder / "figures").mkdir(exist_ok=True)
     for study in studies:
-        stem = folder / "figures" / store.problem_key(study.first)
+        stem = (
+            folder
+            / "figures"
+            / (
+                store.problem_key(study.first)
+                + f"-{store.comparison_key(study.first)}" * bool(study.first.apart)
+            )
+        )
         paths = {
             kind: [Path(f"{stem}-{kind}.{end}") for end in ("png", "pdf")]
             for kind in ("progress", "design", "front")

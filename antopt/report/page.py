@@ -56,7 +56,9 @@ def _figure(figure: Figure, pack: _Arrays, most: int = 1000) -> dict[str, Any]:
 
 
 def _design(study: Study, design: Scored | Member) -> dict[str, Any]:
-    data = design.model_dump(mode="json", include={"objectives", "constraints", "metrics", "broken"})
+    data = design.model_dump(
+        mode="json", include={"objectives", "constraints", "metrics", "broken", "warnings"}
+    )
     if study.problem and design.x:
         data["csv"] = design_csv(study.problem, design.design, design.x)
     return data
@@ -98,6 +100,7 @@ def _problem(study: Study, pack: _Arrays) -> dict[str, Any]:
     return first.model_dump(
         mode="json", include={"problem", "goals", "paper", "known", "check", "budget", "seconds"}
     ) | {
+        "problem": first.problem_label,
         "hasFront": first.has_front,
         "corner": best and best.corner,
         "target": sign_of(first) * float(anytime.targets[HEADLINE]),

@@ -53,11 +53,16 @@ class Study:
                 problem = self.given or self.registry.problem(self.first.problem)
         except InputError:
             return None
-        return (
-            problem
-            if (problem.revision, dict(problem.inputs)) == (self.first.revision, self.first.inputs)
-            else None
-        )
+        if dict(problem.inputs) != self.first.inputs:
+            return None
+        return problem if problem.revision == self.first.revision or self._scores_alike(problem) else None
+
+    def _scores_alike(self, problem: Problem) -> bool:
+        """A later revision serves as long as it gives the best design its stored values."""
+        if not (self.best and self.best.x and len(self.best.x) == problem.space.size):
+            return False
+        now = problem.score(self.best.x).objectives
+        return all(abs(now.get(name, np.inf) - value) <= 0.02 for name, value in self.best.objectives.items())
 
     @cached_property
     def others(self) -> dict[str, Scored]:

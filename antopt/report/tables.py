@@ -36,7 +36,7 @@ def ranking(entries: Sequence[Standing], anytime: Anytime) -> list[dict[str, Any
         low, high = sorted(sign * end for end in median_interval(entry.losses))
         traced = any(np.isfinite(anytime.losses(run)).any() for run in entry.runs)
         rows.append({
-            "problem": entry.runs[0].problem, "track": entry.track, "rank": place.rank, "tied": place.tied,
+            "problem": entry.runs[0].problem_label, "track": entry.track, "rank": place.rank, "tied": place.tied,
             "solver": entry.solver, "reference": entry.runs[0].reference,
             "median": entry.median, "low": _finite(low), "high": _finite(high), "best": entry.best,
             "check": entry.checked, "runs": len(entry.runs), "feasible": entry.feasible, "failed": entry.failed,

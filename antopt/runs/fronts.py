@@ -38,7 +38,10 @@ def front_fields(problem: Problem, scored: Sequence[Score]) -> dict[str, Any]:
     return {
         **score_fields(scores[knee := fronts.knee(values)]),
         "front": [
-            Member(objectives=s.objectives, metrics=s.metrics, x=s.x or [], design=s.design) for s in scores
+            Member(
+                objectives=s.objectives, metrics=s.metrics, x=s.x or [], design=s.design, warnings=s.warnings
+            )
+            for s in scores
         ],
         "knee": knee,
         "hypervolume": fronts.hypervolume(values, corner),

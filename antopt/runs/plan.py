@@ -42,10 +42,8 @@ def plan(registry: Registry, problem: Problem, solver: str | Solver, seed: int, 
     versions = dict(library_versions())
     fields: dict[str, Any] = {"solver": type(solver).__name__}
     if isinstance(solver, str):
-        entry = registry.entry("solver", solver)
-        fields = {"solver": solver.strip(), "options": registry.settings("solver", solver)}
-        fields["solver_hash"] = _source_hash(entry.value) if entry.plugin.file else None
-        versions[entry.plugin.source] = entry.plugin.version
+        fields, plugin = solver_fields(registry, solver), registry.entry("solver", solver).plugin
+        versions[plugin.source] = plugin.version
     return Record(
         **problem_fields(problem),
         **fields,
@@ -57,6 +55,17 @@ def plan(registry: Registry, problem: Problem, solver: str | Solver, seed: int, 
         notes=list(problem.notes),
         versions=versions,
     )
+
+
+def solver_fields(registry: Registry, spec: str) -> dict[str, Any]:
+    """What a record says about the solver that a spec names today."""
+    entry = registry.entry("solver", spec)
+    return {
+        "solver": spec.strip(),
+        "options": registry.settings("solver", spec),
+        "solver_hash": _source_hash(entry.value) if entry.plugin.file else None,
+        "solver_revision": getattr(entry.value, "revision", 1),
+    }
 
 
 def _source_hash(factory: Any) -> str | None:

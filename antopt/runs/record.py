@@ -51,6 +51,7 @@ class Scored(BaseModel):
     constraints: dict[str, Number] = {}
     metrics: dict[str, Number] = {}
     broken: list[str] = []
+    warnings: list[str] = []
     x: list[float] | None = None
     design: dict[str, Any] | None = None
     errors: dict[str, Any] | None = None
@@ -86,6 +87,7 @@ class Member(BaseModel):
     metrics: dict[str, Number] = {}
     x: list[float]
     design: dict[str, Any] | None = None
+    warnings: list[str] = []
 
 
 class Record(Scored):
@@ -94,6 +96,7 @@ class Record(Scored):
     solver: str
     options: dict[str, Any] = {}
     solver_hash: str | None = None
+    solver_revision: int = 1
     seed: int
     budget: int | None = None
     seconds: float | None = None
@@ -116,6 +119,10 @@ class Record(Scored):
     versions: dict[str, str] = {}
     reference: bool = Field(False, exclude=True)
     """It stands for a run on the leaderboards, and has no design or trace."""
+    mark: str = Field("", exclude=True)
+    """How its solver differs from today's of the same name."""
+    apart: str = Field("", exclude=True)
+    """Why it is ranked apart from the problem's current runs."""
 
     @model_validator(mode="after")
     def _finished_runs_have_results(self) -> Self:
@@ -127,6 +134,14 @@ class Record(Scored):
     def has_front(self) -> bool:
         """The problem has several objectives, whether or not this run found anything."""
         return sum(goal.limit is None for goal in self.goals) > 1
+
+    @property
+    def problem_label(self) -> str:
+        return f"{self.problem} ({self.apart})" if self.apart else self.problem
+
+    @property
+    def solver_label(self) -> str:
+        return f"{self.solver} ({self.mark})" if self.mark else self.solver
 
     @property
     def failed(self) -> bool:

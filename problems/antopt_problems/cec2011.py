@@ -45,6 +45,14 @@ class CircularArray(antopt.Problem):
         )
         self.objectives = [antopt.Objective("fitness")]
         self.reference = antopt.Reference(known=-21.842)
+        self._ring = arrays.ArrayProblem(
+            layout=arrays.FixedLayout(POSITIONS),
+            amplitudes=arrays.Taper(12),
+            phases=arrays.FreePhases(12),
+            look=arrays.AZIMUTH.direction(180),
+            goals=[arrays.minimize("beamwidth_deg", arrays.Beamwidth(arrays.AZIMUTH))],
+            cut=arrays.AZIMUTH.arc(0, 360),
+        )
         self._phasors = _phasors(np.append(np.linspace(0, 2 * np.pi, SAMPLES), NULLS_RAD))
 
     def evaluate(self, X: Array) -> antopt.Evaluation:
@@ -73,6 +81,7 @@ class CircularArray(antopt.Problem):
         pattern = np.abs(weights @ _phasors(np.radians(angles_deg))) + 1e-300
         metrics = {"peak_sidelobe_db": _second_lobe_db(pattern)[0], "beam_deg": angles_deg[pattern.argmax()]}
         design = arrays.design(POSITIONS, weights[0])
+        metrics["highest_sidelobe_db"] = self._ring.score_design(design).metrics["highest_sidelobe_db"]
         return self.verdict(self._fitness(weights), point, metrics=metrics, design=design)
 
     def score_design(self, design: dict[str, Any]) -> antopt.Score:

@@ -66,7 +66,14 @@ class ChebyshevFront(antopt.Problem):
         point = self.point(x)
         inner = self._from(point[0]).score(point[1:])
         values = np.array([point[0], *inner.objectives.values()])
-        return self.verdict(values, point, metrics=inner.metrics, design=inner.design, broken=inner.broken)
+        return self.verdict(
+            values,
+            point,
+            metrics=inner.metrics,
+            design=inner.design,
+            broken=inner.broken,
+            warnings=inner.warnings,
+        )
 
     def figures(self, x: Array) -> list[antopt.Figure]:
         return self._from(x[0]).figures(np.asarray(x[1:]))

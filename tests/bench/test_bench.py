@@ -128,10 +128,15 @@ def test_an_edited_solver_is_noticed(write):
     """
     settings = {"problems": ["classic-cec2011"], "solvers": ["mine"], "seeds": 1, "out": "out"}
     antopt.benchmark(**settings, plugins=[write("mine.py", source)])
-    with pytest.raises(antopt.InputError, match="before it was edited"):
-        antopt.benchmark(
-            **settings, plugins=[write("mine.py", source.replace("space.start", "space.upper "))]
-        )
+    edited = [write("mine.py", source.replace("space.start", "space.upper "))]
+    with pytest.warns(antopt.AntoptWarning, match="mine with earlier code are marked, and done again"):
+        (record,) = antopt.benchmark(**settings, plugins=edited)
+    assert record.x == [1] * 6 + [180] * 6
+    rows = antopt.write_report("out", figures=False, plugins=edited)
+    assert [(row["problem"], row["solver"], row["runs"]) for row in rows] == [
+        ("classic-cec2011", "mine", 1),
+        ("classic-cec2011 (earlier runs)", "mine (earlier code)", 1),
+    ]
 
 
 def wait_for(condition):

@@ -15,7 +15,8 @@ from antopt import arrays
 from oracles import check_derivatives, line_levels_db, unpack
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-JAMMER = (EXAMPLES / "jammer.toml").read_text()
+CASES = Path(__file__).parents[1] / "cases"
+JAMMER = (CASES / "deep-null.toml").read_text()
 SIDELOBES = '[goals.s]\nmeasure = "peak_level"\nbeyond_deg = 25\nminimize = true\n'
 
 
@@ -28,11 +29,12 @@ def test_examples_improve_and_their_saved_designs_score_the_same(cli, path):
     assert cli("score", path, "out/design.csv", "--json").data["objectives"] == approx(
         record["objectives"], abs=1e-6
     )
+    assert [design["warnings"] for design in [record, *(record["front"] or [])] if design["warnings"]] == []
     assert {"pattern.csv", "pattern.png"} <= {each.name for each in Path("out").iterdir()}
 
 
-def test_the_jammer_example_against_brute_force(cli):
-    record = cli("solve", EXAMPLES / "jammer.toml", "--out", "out", "--json").data
+def test_a_deep_null_against_brute_force(cli):
+    record = cli("solve", CASES / "deep-null.toml", "--out", "out", "--json").data
     assert (record["objectives"]["sidelobes"], record["bound"]) == approx((-37.4, -37.4), abs=0.03)
     assert 12 - record["constraints"]["gain"] == approx(12.75, abs=0.005)
     assert line_levels_db(record["design"], 38, 42).max() == approx(-60, abs=0.002)

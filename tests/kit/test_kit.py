@@ -20,7 +20,7 @@ def test_built_in_solvers_pass(name):
     antopt.check_solver(name)
 
 
-@pytest.mark.parametrize("name", sorted(BUILT_IN["measure"].keys() - {"elements_on"}))
+@pytest.mark.parametrize("name", BUILT_IN["measure"])
 def test_built_in_measures_pass(name):
     keys = {"mask": ":mask=([[40, 90, -20]])", "shape_error": ":theta_deg=([5, 15]),shape=flat_top"}
     antopt.check_measure(name + keys.get(name, ""))

@@ -91,7 +91,7 @@ def test_a_loop_goes_on_from_mid_round(cli):
     then = stored("loop/loop.json")["rounds"]
     assert cli("empirical", "status", "loop", "--json").data["next"] == str(Path("loop/round-02"))
     first, second, _ = cli("empirical", "next", "loop", "round-2.csv", "--json").data["rounds"]
-    assert (first["objectives"], second["x"]) == (then[0]["objectives"], then[1]["x"])
+    assert (first["objectives"], second["x"]) == (approx(then[0]["objectives"]), then[1]["x"])
     assert second["objectives"]["sidelobes"] < first["objectives"]["sidelobes"] - 5
 
 

@@ -26,6 +26,16 @@ class Beam(Sources):
         """The same designs at other scan angles and frequencies, kept so that goals share them."""
         return {}
 
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """What regions have found out about these designs, kept so that goals, metrics and warnings share it."""
+        return {}
+
+    @property
+    def detail(self) -> float:
+        """The extent, with that of an element: the pattern has about this many lobes to a radian."""
+        return self.setup.extent + self.model.element_size
+
     def is_line(self, in_azimuth: bool = False) -> bool:
         """The field, everywhere or in the xy plane, depends on the direction's x component alone."""
         return self.setup.on_axis
@@ -73,7 +83,7 @@ class Beam(Sources):
     @cached_property
     def grid_power(self) -> Array:
         """For one design, |array factor|^2 on the u-v grid."""
-        return np.asarray(compiled().squared_size(self._grid[1]))
+        return np.asarray(compiled("planar").squared_size(self._grid[1]))
 
     def grid_slope(self, weights: Array) -> Array:
         """The slope of sum(weights * grid_power), (1, n)."""

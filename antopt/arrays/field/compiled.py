@@ -6,6 +6,6 @@ from types import ModuleType
 
 
 @functools.cache
-def compiled() -> ModuleType:
-    """The kernel, loaded on first use so that listing problems stays quick."""
-    return importlib.import_module("antopt.arrays.field.kernel")
+def compiled(name: str = "kernel") -> ModuleType:
+    """A module of kernels, loaded on first use so that listing problems stays quick."""
+    return importlib.import_module(f"antopt.arrays.field.{name}")

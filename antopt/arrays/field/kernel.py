@@ -3,15 +3,10 @@
 Importing this module loads numba and its disk cache, so `arrays` does that only once a problem is built.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
 
+from antopt.arrays.field.jit import jit
 from antopt.core.space import Array
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 SAMPLES_PER_LOBE = 6
 MIN_SAMPLES = 24  # a short region can hold lobes far narrower than the aperture suggests
@@ -19,23 +14,8 @@ CONTENDER = 0.4  # a sampled peak below this share of the highest sample cannot 
 TAU = 2 * np.pi
 
 
-def _compiled(signature: str | None = None) -> Callable[[Function], Function]:
-    """Compile at import for a signature, so that no run's clock includes it; without one, inline."""
-    options = {"fastmath": {"reassoc", "contract", "nsz", "arcp"}, "error_model": "numpy"}
-
-    def decorate(function: Function) -> Function:
-        if signature is None:
-            return cast(Function, numba.njit(inline="always", **options)(function))
-        try:
-            return cast(Function, numba.njit(signature, cache=True, **options)(function))
-        except RuntimeError:  # nowhere to write the cache
-            return cast(Function, numba.njit(signature, **options)(function))
-
-    return decorate
-
-
-@_compiled()
-def _turn(turns: float) -> tuple[float, float]:
+@jit()
+def turn(turns: float) -> tuple[float, float]:
     """Cosine and sine of 2 pi turns to 1e-15, as a polynomial that the compiler can vectorise."""
     a = (turns - np.floor(turns + 0.5)) * (TAU / 4)
     q = a * a
@@ -47,7 +27,7 @@ def _turn(turns: float) -> tuple[float, float]:
     return c * c - s * s, 2 * c * s
 
 
-@_compiled("c16[:, ::1](f8[:, ::1], f8[:, ::1])")
+@jit("c16[:, ::1](f8[:, ::1], f8[:, ::1])")
 def phasors(positions: Array, directions: Array) -> Array:
     """exp(j 2 pi r . u) for positions (sources, 3) and directions (d, 3), as (d, sources)."""
     x, y, z = positions[:, 0].copy(), positions[:, 1].copy(), positions[:, 2].copy()
@@ -55,12 +35,12 @@ def phasors(positions: Array, directions: Array) -> Array:
     for d in range(len(directions)):
         u, v, w = directions[d, 0], directions[d, 1], directions[d, 2]
         for n in range(len(x)):
-            c, s = _turn(x[n] * u + y[n] * v + z[n] * w)
+            c, s = turn(x[n] * u + y[n] * v + z[n] * w)
             result[d, n] = complex(c, s)
     return result
 
 
-@_compiled("c16[:, ::1](f8[:, :, ::1], c16[:, ::1], f8[:, ::1])")
+@jit("c16[:, ::1](f8[:, :, ::1], c16[:, ::1], f8[:, ::1])")
 def array_factor(positions: Array, currents: Array, directions: Array) -> Array:
     """The field (batch, d) of positions (batch, sources, 3) and currents (batch, sources)."""
     batch, sources = currents.shape
@@ -80,22 +60,22 @@ def array_factor(positions: Array, currents: Array, directions: Array) -> Array:
             u, v, w = directions[d, 0], directions[d, 1], directions[d, 2]
             real = imag = 0.0
             for n in range(sources):
-                c, s = _turn(x[n] * u + y[n] * v + z[n] * w)
+                c, s = turn(x[n] * u + y[n] * v + z[n] * w)
                 real += re[n] * c - im[n] * s
                 imag += re[n] * s + im[n] * c
             result[b, d] = complex(real, imag)
     return result
 
 
-@_compiled("f8[::1](f8[::1], f8[::1], f8[::1], f8, f8, i8)")
+@jit("f8[::1](f8[::1], f8[::1], f8[::1], f8, f8, i8)")
 def _sample_line(x: Array, re: Array, im: Array, low: float, step: float, count: int) -> Array:
     """|F|^2 at u = low + i step, by a phasor recurrence: one complex product per source and sample."""
     size = len(x)
     a, b, turn_c, turn_s = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     for n in range(size):
-        c, s = _turn(x[n] * low)
+        c, s = turn(x[n] * low)
         a[n], b[n] = re[n] * c - im[n] * s, re[n] * s + im[n] * c
-        turn_c[n], turn_s[n] = _turn(x[n] * step)
+        turn_c[n], turn_s[n] = turn(x[n] * step)
     power = np.empty(count)
     for i in range(count):
         real = imag = 0.0
@@ -107,7 +87,7 @@ def _sample_line(x: Array, re: Array, im: Array, low: float, step: float, count:
     return power
 
 
-@_compiled("UniTuple(f8, 2)(f8[::1], f8[::1], f8[::1], f8, f8, f8)")
+@jit("UniTuple(f8, 2)(f8[::1], f8[::1], f8[::1], f8, f8, f8)")
 def _climb(x: Array, re: Array, im: Array, u: float, left: float, right: float) -> tuple[float, float]:
     """The place and height of the maximum of |F|^2 between left and right: Newton's method, bracketed."""
     close = 5e-4 * (right - left)
@@ -115,7 +95,7 @@ def _climb(x: Array, re: Array, im: Array, u: float, left: float, right: float) 
     for _ in range(30):
         r0 = i0 = r1 = i1 = r2 = i2 = 0.0
         for n in range(len(x)):
-            c, s = _turn(x[n] * u)
+            c, s = turn(x[n] * u)
             real, imag, k = re[n] * c - im[n] * s, re[n] * s + im[n] * c, TAU * x[n]
             r0, i0 = r0 + real, i0 + imag
             r1, i1 = r1 - k * imag, i1 + k * real
@@ -134,7 +114,7 @@ def _climb(x: Array, re: Array, im: Array, u: float, left: float, right: float) 
     return u, power
 
 
-@_compiled("f8[:, ::1](f8[:, ::1], c16[::1], f8, f8, b1, f8)")
+@jit("f8[:, ::1](f8[:, ::1], c16[::1], f8, f8, b1, f8)")
 def line_maxima(
     positions: Array, currents: Array, low: float, high: float, past_null: bool, share: float
 ) -> Array:
@@ -171,7 +151,7 @@ def line_maxima(
     return maxima[:found].copy()
 
 
-@_compiled("f8[::1](f8[:, :, ::1], c16[:, ::1], f8, f8, b1)")
+@jit("f8[::1](f8[:, :, ::1], c16[:, ::1], f8, f8, b1)")
 def line_peak(positions: Array, currents: Array, low: float, high: float, past_null: bool) -> Array:
     """The highest |F|^2, (batch,), of arrays along x for u in [low, high]."""
     peak = np.zeros(len(currents))
@@ -181,7 +161,7 @@ def line_peak(positions: Array, currents: Array, low: float, high: float, past_n
     return peak
 
 
-@_compiled("f8[::1](f8[:, :, ::1], c16[:, ::1])")
+@jit("f8[::1](f8[:, :, ::1], c16[:, ::1])")
 def line_mean_power(positions: Array, currents: Array) -> Array:
     """|F|^2 averaged over the sphere, (batch,), of isotropic sources along x: the exact sinc sum."""
     batch, size = currents.shape
@@ -190,7 +170,7 @@ def line_mean_power(positions: Array, currents: Array) -> Array:
     for b in range(batch):
         for n in range(size):
             x[n], re[n], im[n] = positions[b, n, 0], currents[b, n].real, currents[b, n].imag
-            c[n], s[n] = _turn(x[n])
+            c[n], s[n] = turn(x[n])
         total = 0.0
         for m in range(size):
             for n in range(size):
@@ -199,30 +179,3 @@ def line_mean_power(positions: Array, currents: Array) -> Array:
                 total += (re[m] * re[n] + im[m] * im[n]) * sinc
         result[b] = total
     return result
-
-
-@_compiled("i8[:, ::1](f8[:, ::1], f8)")
-def grid_maxima(values: Array, least: float) -> Array:
-    """The indices (peaks, 2) of the inner samples above `least` that no neighbour exceeds."""
-    found = []
-    for i in range(1, values.shape[0] - 1):
-        for j in range(1, values.shape[1] - 1):
-            v = values[i, j]
-            if v <= least or v <= values[i, j - 1] or v < values[i, j + 1]:
-                continue
-            if v > values[i - 1, j - 1 : j + 2].max() and v >= values[i + 1, j - 1 : j + 2].max():
-                found.append(i * values.shape[1] + j)
-    cells = np.empty((len(found), 2), np.int64)
-    for row, index in enumerate(found):
-        cells[row, 0], cells[row, 1] = divmod(index, values.shape[1])
-    return cells
-
-
-@_compiled("f8[:, ::1](c16[:, ::1])")
-def squared_size(field: Array) -> Array:
-    """|field|^2 in one pass."""
-    power = np.empty(field.shape)
-    for i in range(field.shape[0]):
-        for j in range(field.shape[1]):
-            power[i, j] = field[i, j].real ** 2 + field[i, j].imag ** 2
-    return power

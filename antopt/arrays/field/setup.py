@@ -23,6 +23,8 @@ class Setup:
     """Every element lies in the xy plane."""
     moving: bool = True
     """The variables move elements."""
+    switched: bool = False
+    """The variables switch elements on and off."""
 
     @property
     def grid_per_lobe(self) -> int:

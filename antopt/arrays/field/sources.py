@@ -94,7 +94,16 @@ class Sources:
 
     def intensity(self, directions: Array) -> Array:
         """|field|^2 summed over polarisations, (batch, d)."""
-        return np.asarray((np.abs(self.field(directions)) ** 2).sum(axis=2))
+        field = self.field(directions)
+        power = field.real**2 + field.imag**2
+        return np.asarray(power[:, :, 0] if power.shape[2] == 1 else power.sum(axis=2))
+
+    def mean_intensity(self, directions: Array, weights: Array, exponent: float = 1) -> Array:
+        """A weighted sum of a power of the intensity, (batch,)."""
+        if len(directions) <= (most := MAX_PHASORS // (4 * len(self)) + 1):
+            return np.asarray(self.intensity(directions) ** exponent @ weights)
+        blocks = (slice(first, first + most) for first in range(0, len(directions), most))
+        return np.asarray(sum(self.mean_intensity(directions[b], weights[b], exponent) for b in blocks))
 
     def field_slope(self, directions: Array, factors: Array, summed: bool = False) -> Array:
         """The slope of Re(factors . field) in each direction, (d, n), or of their sum, (1, n)."""

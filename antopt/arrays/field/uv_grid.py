@@ -28,13 +28,15 @@ def _phasors(positions: Array, axis: Array) -> tuple[Array, Array]:
 
 
 def grid_field(positions: Array, currents: Array, axis: Array) -> Array:
-    """The array factor, indexed [u, v]."""
-    field = None
+    """The array factor, indexed [u, v]. The four quadrants share their cosines and sines, which halves the work."""
+    half, products = np.ascontiguousarray(axis[len(axis) // 2 :]), None
     for first in range(0, len(currents), BLOCK):
-        in_u, in_v = _phasors(positions[first : first + BLOCK], axis)
-        part = (in_u * currents[first : first + BLOCK]) @ in_v.T
-        field = part if field is None else np.add(field, part, out=field)
-    return np.asarray(field)
+        in_u, in_v = compiled("planar").waves(
+            positions[first : first + BLOCK], currents[first : first + BLOCK], half
+        )
+        part = in_u.T @ in_v
+        products = part if products is None else np.add(products, part, out=products)
+    return np.asarray(compiled("planar").quadrants(products))
 
 
 def grid_slopes(

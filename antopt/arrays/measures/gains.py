@@ -1,12 +1,12 @@
 """Measures of the main beam."""
 
+from dataclasses import replace
+
 import numpy as np
-from scipy.optimize import brentq
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.sources import TINY
 from antopt.arrays.measures.measure import DB_PER_NEPER, SmoothMeasure, decibels, root
-from antopt.arrays.regions.cuts import Plane
 from antopt.core.errors import InputError
 from antopt.core.space import Array
 
@@ -29,15 +29,30 @@ class Directivity(SmoothMeasure):
 
 
 class CoherenceLoss(SmoothMeasure):
-    """How far the look field is below the sum of the weights' magnitudes. Superdirectivity costs this."""
+    """How far the look field is below the sum of the weights' magnitudes. Superdirectivity costs this.
+
+    Where fields are in volts, each weight counts with its own port's field.
+    """
 
     def values(self, beam: Beam) -> Array:
-        return decibels(np.abs(beam.weights).sum(axis=1) ** 2 / beam.look_intensity)
+        strengths = np.array([one.look_responses for one in beam.each()]) if beam.model.in_volts else 1
+        return decibels(np.abs(beam.weights * strengths).sum(axis=1) ** 2 / beam.look_intensity)
 
     def slope(self, beam: Beam) -> Array:
-        sizes = np.abs(beam.weights)
-        total_slope = beam.pull(beam.weights.conj() / (sizes * sizes.sum() + TINY), None)
-        return np.asarray(DB_PER_NEPER * (total_slope - beam.look_slope))
+        if not beam.model.in_volts:
+            sizes = np.abs(beam.weights)
+            total_slope = beam.pull(beam.weights.conj() / (sizes * sizes.sum() + TINY), None)
+            return np.asarray(DB_PER_NEPER * (total_slope - beam.look_slope))
+        # The sum is the look field of the same weights, each turned into phase by a turn that is held fixed.
+        turns = np.exp(-1j * np.angle(beam.weights * beam.look_responses)) * (beam.weights != 0)
+        in_phase = replace(
+            beam,
+            weights=beam.weights * turns,
+            pull=lambda by_weights, by_positions: beam.pull(
+                None if by_weights is None else by_weights * turns, by_positions
+            ),
+        )
+        return np.asarray(DB_PER_NEPER * (in_phase.look_slope - beam.look_slope))
 
 
 class RealizedGain(SmoothMeasure):
@@ -110,55 +125,24 @@ class GainLoss(RealizedGain):
         return np.asarray(DB_PER_NEPER * best.look_slope - super().slope(beam))
 
 
+def loss_db(beam: Beam) -> float:
+    """One design's gain loss. Elements that thinning has switched off do not count."""
+    counted = (beam.weights[0] != 0) | (not beam.setup.switched)
+    best = np.linalg.norm(beam.look_responses[counted]) * np.linalg.norm(beam.weights)
+    return float(decibels(best**2 / beam.look_intensity)[0])
+
+
 class ElementsOn(SmoothMeasure):
-    """The sum of the amplitudes, which for a thinned array is the number of elements that are on."""
+    """The number of elements that are on, which is above -120 dB of the strongest."""
 
     unit = ""
 
     def values(self, beam: Beam) -> Array:
-        return np.asarray(np.abs(beam.weights).sum(axis=1).round(9))
+        sizes = np.abs(beam.weights)
+        return np.asarray((sizes > 1e-6 * sizes.max(axis=1, keepdims=True)).sum(axis=1), dtype=float)
 
     def slope(self, beam: Beam) -> Array:
+        if not beam.setup.switched:
+            return np.zeros_like(beam.look_slope)
         steered = np.exp(2j * np.pi * beam.positions @ beam.setup.look)
         return beam.pull(np.where(beam.weights, np.exp(-1j * np.angle(beam.weights)), steered), None)
-
-
-class Beamwidth(SmoothMeasure):
-    """The angle in a plane between the half-power points on either side of the look direction."""
-
-    unit = "deg"
-    tolerance = 1e-3
-
-    def __init__(self, plane: Plane) -> None:
-        self.plane = plane
-
-    def _excess(self, beam: Beam, angles_deg: Array | float) -> Array:
-        directions = self.plane.direction(np.atleast_1d(angles_deg))
-        return np.asarray(beam.intensity(directions)[0] / beam.look_intensity - 0.5)
-
-    def _edge_deg(self, beam: Beam, side: int) -> float | None:
-        """The nearest half-power angle on one side, if there is one."""
-        # Outwards in steps, since patterns that cover part of the plane may end beyond the beam.
-        step_deg, centre_deg = 11 / max(beam.setup.extent, 8), self.plane.angle_deg(beam.setup.look)
-        for start_deg in np.arange(0, 180, 6 * step_deg):
-            angles = centre_deg + side * (start_deg + step_deg * np.arange(7))
-            if first := int(np.argmax(self._excess(beam, angles) < 0)):
-                break
-        else:
-            return None
-        return float(brentq(lambda angle: self._excess(beam, angle)[0], angles[first - 1], angles[first]))
-
-    def values(self, beam: Beam) -> Array:
-        edges = [(self._edge_deg(one, -1), self._edge_deg(one, 1)) for one in beam.each()]
-        return np.array([360.0 if low is None or high is None else high - low for low, high in edges])
-
-    def slope(self, beam: Beam) -> Array:
-        total = np.zeros_like(beam.look_slope)
-        for side in (-1, 1):
-            if (angle := self._edge_deg(beam, side)) is not None:
-                direction = self.plane.direction([angle])
-                factors = 2 * beam.field(direction)[0].conj() / beam.look_intensity
-                by_variables = beam.field_slope(direction, factors) - beam.look_slope
-                by_angle = np.diff(self._excess(beam, np.array([angle - 1e-5, angle + 1e-5]))) / 2e-5
-                total -= side * by_variables / by_angle
-        return total

@@ -4,6 +4,7 @@ import functools
 from abc import abstractmethod
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial.distance import pdist
 
 from antopt.arrays.field.beam import Beam
@@ -31,7 +32,7 @@ class Geometric(Measure):
         return -1 if self.higher_is_better else 1
 
     def values(self, beam: Beam) -> Array:
-        return self._sign * np.array([(self._sign * self.lengths(each)).max() for each in beam.positions])
+        return np.array([self._sign * (self._sign * self.lengths(each)).max() for each in beam.positions])
 
     def _worst_terms(self, beam: Beam) -> list[Terms]:
         positions = beam.positions[0]
@@ -86,13 +87,16 @@ class Displacement(Geometric):
 
 
 class Radius(Geometric):
-    """The greatest distance of an element from the origin."""
+    """The greatest distance of an element from a centre, by default the origin."""
+
+    def __init__(self, centre: ArrayLike = (0, 0, 0)) -> None:
+        self.centre = np.asarray(centre, dtype=float)
 
     def lengths(self, positions: Array) -> Array:
-        return np.asarray(np.linalg.norm(positions, axis=1))
+        return np.asarray(np.linalg.norm(positions - self.centre, axis=1))
 
     def rates(self, positions: Array, chosen: Array) -> list[tuple[Array, Array]]:
-        return [(chosen, _units(positions[chosen]))]
+        return [(chosen, _units(positions[chosen] - self.centre))]
 
 
 class Spacing(Geometric):

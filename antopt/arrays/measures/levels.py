@@ -18,6 +18,8 @@ class MaskExcess(Measure):
     def __init__(self, *mask: tuple[Region, float], floor_db: float | None = None) -> None:
         self.mask, self.floor_db = mask, floor_db
         self.regions = [region for region, _ in mask]
+        if any(region.moves for region in self.regions):
+            self.convex = False
 
     def _needed(self, beam: Beam) -> list[tuple[Region, float]]:
         return [(region, level) for region, level in self.mask if not (region.mirror and beam.even)]
@@ -99,7 +101,7 @@ class MeanLevel(SmoothMeasure):
 
     def __init__(self, *regions: Region, of_power: bool = True) -> None:
         self.regions = regions
-        self.exponent, self.convex = 2 if of_power else 1, of_power
+        self.exponent, self.convex = 2 if of_power else 1, of_power and not any(r.moves for r in regions)
 
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
         return [root(basis.gram(*self._samples(beam)))] if first else []
@@ -107,13 +109,19 @@ class MeanLevel(SmoothMeasure):
     def _samples(self, beam: Beam) -> tuple[Array, Array]:
         # The magnitude has a kink at every null, so it takes many samples.
         per_lobe = 400 if beam.setup.exact else 40
-        parts = [r.quadrature(beam, per_lobe) for r in self.regions if not (r.mirror and beam.even)]
+        parts = [
+            region.power_quadrature(beam) if self.exponent == 2 else region.quadrature(beam, per_lobe)
+            for region in self.regions
+            if not (region.mirror and beam.even)
+        ]
         directions, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
         return directions, weights / weights.sum()
 
     def values(self, beam: Beam) -> Array:
-        directions, weights = self._samples(beam)
-        mean = beam.intensity(directions) ** (self.exponent / 2) @ weights
+        parts = beam.each() if any(region.moves for region in self.regions) else [beam]
+        mean = np.concatenate(
+            [each.mean_intensity(*self._samples(each), self.exponent / 2) for each in parts]
+        )
         return decibels(mean ** (2 / self.exponent) / beam.look_intensity)
 
     def slope(self, beam: Beam) -> Array:

@@ -1,6 +1,7 @@
 """Shaped beams: desired patterns, and the error against one."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -27,10 +28,19 @@ def cosecant_squared(look_deg: float, horizon_deg: float = 0) -> Desired:
     return lambda angles_deg: -decibels((np.sin(np.radians(angles_deg - horizon_deg)) / look) ** 2)
 
 
+@dataclass(frozen=True, eq=False)
+class _Table:
+    angles_deg: Array
+    levels_db: Array
+
+    def __call__(self, at_deg: Array) -> Array:
+        return np.asarray(np.interp(at_deg, self.angles_deg, self.levels_db))
+
+
 def tabulated(angles_deg: ArrayLike, levels_db: ArrayLike) -> Desired:
     """Straight lines in dB between the given points."""
-    angles, levels = np.asarray(angles_deg, dtype=float), np.asarray(levels_db, dtype=float)
-    return lambda at_deg: np.asarray(np.interp(at_deg, np.sort(angles), levels[np.argsort(angles)]))
+    order = np.argsort(angles := np.asarray(angles_deg, dtype=float), kind="stable")
+    return _Table(angles[order], np.asarray(levels_db, dtype=float)[order])
 
 
 class ShapeError(Measure):
@@ -41,24 +51,31 @@ class ShapeError(Measure):
 
     def __init__(self, arc: Arc, desired: Desired, linear: bool = False) -> None:
         self.arc, self.regions, self.desired, self.linear = arc, (arc,), desired, linear
+        # A table has kinks or steps at its points, where the error can peak without a smooth top.
+        knots = np.add.outer(desired.angles_deg if isinstance(desired, _Table) else [], [-1e-9, 1e-9]).ravel()
+        self._knots_deg = knots[(knots - arc.start_deg) * (knots - arc.stop_deg) < 0]
         if linear:
             self.unit, self.tolerance = "", 1e-3
 
     def _error(self, beam: Beam, sign: int, angles_deg: Array) -> Array:
         power = beam.intensity(self.arc.plane.direction(angles_deg))[0] / beam.look_intensity
         wanted_db = self.desired(angles_deg)
-        return sign * (power - 10 ** (wanted_db / 10) if self.linear else decibels(power) - wanted_db)
+        return np.asarray(
+            sign * (power - 10 ** (wanted_db / 10) if self.linear else decibels(power) - wanted_db)
+        )
 
     def values(self, beam: Beam) -> Array:
         def worst(one: Beam) -> object:
-            return max(
-                self.arc.maxima(one, partial(self._error, one, sign), True)[1].max() for sign in (1, -1)
-            )
+            tops = [self.arc.maxima(one, partial(self._error, one, sign), True)[1].max() for sign in (1, -1)]
+            return max(*tops, *np.abs(self._error(one, 1, self._knots_deg) if len(self._knots_deg) else []))
 
         return np.array([worst(one) for one in beam.each()])
 
     def terms(self, beam: Beam) -> list[Terms]:
-        above, below = (self.arc.cell_tops(beam, partial(self._error, beam, sign), True) for sign in (1, -1))
+        above, below = (
+            np.append(self.arc.cell_tops(beam, partial(self._error, beam, sign), True), self._knots_deg)
+            for sign in (1, -1)
+        )
         angles, signs = np.append(above, below), np.repeat([1, -1], len(above))
         directions = self.arc.plane.direction(angles)
         field = beam.field(directions)[0]

@@ -24,6 +24,8 @@ class Case:
     """The model is the design's own, and so follows it when that is replaced by a measured one."""
 
     def beam(self, base: Beam) -> Beam:
+        if self.shares_model and self.scale == 1 and np.array_equal(self.look, base.setup.look):
+            return base
         if self not in base.cases:
             base.cases[self] = self._beam(base)
         return base.cases[self]

@@ -49,6 +49,12 @@ class LinearBeam(WireBeam):
         volts = self.weights[:, list(self.wires.driven), None]
         return np.asarray((self.model.at(self.positions) @ volts)[:, :, 0])
 
+    @cached_property
+    def look_responses(self) -> Array:
+        responses, own = np.zeros(len(self.wires.driven), complex), self.steering(self.setup.look[None])[0, 0]
+        responses[list(self.wires.driven)] = own * self.wires.strengths @ self.model.at(self.positions)[0]
+        return responses
+
     def pull_feeds(self, by_feeds: Array, by_positions: Array | None, by_weights: ArrayLike = 0) -> Array:
         driven = list(self.wires.driven)
         by_volts = np.zeros(by_feeds.shape, complex)

@@ -89,6 +89,12 @@ class WireBeam(Beam):
         return np.asarray((np.cos(half * cosine) - np.cos(half)) / (sine * (1 - np.cos(half))))
 
     @cached_property
+    def look_responses(self) -> Array:
+        return np.asarray(
+            self.steering(self.setup.look[None])[0, 0] * self.wires.strengths * self.wires.driven
+        )
+
+    @cached_property
     def impedances(self) -> Array:
         return self.wires.impedances(self.positions)
 
@@ -168,7 +174,7 @@ class IsolatedWires(Model):
     """What is known of wires without measuring: their sizes, and so their patterns in isolation."""
 
     wires: Wires
-    shared_pattern = False
+    shared_pattern, in_volts, element_size = False, True, 1.0
     beam_type: ClassVar[type[WireBeam]] = WireBeam
 
     def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:

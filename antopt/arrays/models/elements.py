@@ -1,33 +1,19 @@
 """Uncoupled elements that share one pattern."""
 
 import functools
-import math
 from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import roots_legendre
 
 from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.compiled import compiled
+from antopt.arrays.field.patterned import PatternedBeam
 from antopt.arrays.field.setup import Setup
 from antopt.arrays.field.sources import Pull, no_slopes
 from antopt.arrays.field.uv_grid import directions_of, grid_axis
 from antopt.arrays.models.model import Model
 from antopt.core.space import Array
-
-
-@functools.lru_cache(maxsize=4)
-def sphere_quadrature(extent: float, both_halves: bool) -> tuple[Array, Array]:
-    """Directions, and weights that average over the sphere the power of an array of this extent."""
-    nodes, weights = roots_legendre(math.ceil(3 * extent) + 16)
-    theta = np.pi / 4 * (nodes + 1)
-    theta, weights = (
-        (np.append(theta, np.pi - theta), np.tile(weights, 2)) if both_halves else (theta, weights)
-    )
-    phi = np.linspace(0, 2 * np.pi, math.ceil(7 * extent) + 24, endpoint=False)
-    sine, cosine = np.sin(theta)[:, None], np.cos(theta)[:, None]
-    directions = np.stack([sine * np.cos(phi), sine * np.sin(phi), cosine + 0 * phi], axis=-1)
-    return directions.reshape(-1, 3), np.repeat(weights * np.sin(theta) * np.pi / 8 / len(phi), len(phi))
 
 
 @functools.lru_cache(maxsize=4)
@@ -50,46 +36,35 @@ def _grid_quadrature(model: "Element", extent: float, per_lobe: float) -> Array:
 
 
 @dataclass(frozen=True)
-class ElementBeam(Beam):
+class ElementBeam(PatternedBeam):
     model: "Element"
-
-    def is_line(self, in_azimuth: bool = False) -> bool:
-        return False
 
     @property
     def _on_grid(self) -> bool:
         """The u-v grid gives the power at no extra cost, if it is fine and the element fades at the horizon."""
         setup = self.setup
-        return self.model.fades and setup.flat and setup.extent >= 10 and not (setup.exact or setup.on_axis)
-
-    @property
-    def _quadrature(self) -> tuple[Array, Array]:
-        return sphere_quadrature(self.setup.extent + self.model.size, self.model.radiates_below)
+        return (
+            self.model.fades
+            and setup.flat
+            and 10 <= setup.extent <= 300
+            and not (setup.exact or setup.on_axis)
+        )
 
     def mean_power(self) -> Array:
-        if self._on_grid:
-            weights = _grid_quadrature(self.model, self.setup.extent, self.setup.grid_per_lobe)
-            return np.array([np.vdot(weights, one.grid_power) for one in self.each()])
-        directions, weights = self._quadrature
-        return np.array([one.intensity(directions)[0] @ weights for one in self.each()])
-
-    def power_gram(self) -> Array:
-        return self.gram(*self._quadrature)
+        if not self._on_grid:
+            return super().mean_power()
+        weights = _grid_quadrature(self.model, self.setup.extent, self.setup.grid_per_lobe)
+        return np.array([np.vdot(weights, one.grid_power) for one in self.each()])
 
     def mean_power_slope(self) -> Array:
-        if self._on_grid:
-            return self.grid_slope(_grid_quadrature(self.model, self.setup.extent, self.setup.grid_per_lobe))
-        directions, weights = self._quadrature
-        return self.field_slope(
-            directions, 2 * weights[:, None] * self.field(directions)[0].conj(), summed=True
-        )
+        if not self._on_grid:
+            return super().mean_power_slope()
+        return self.grid_slope(_grid_quadrature(self.model, self.setup.extent, self.setup.grid_per_lobe))
 
 
 class Element(Model):
     """A model in which every element has the same pattern."""
 
-    size = 0.0
-    """Across one element, in wavelengths."""
     fades = False
     """It is zero below the plane, and its power falls at least as fast as cos(theta)^2 towards it."""
 
@@ -117,14 +92,12 @@ class Cosine(Element):
     radiates_below = False
 
     def __post_init__(self) -> None:
-        vars(self).update(size=(self.tile - 1) * self.tile_spacing * 2**0.5, fades=self.exponent >= 2)
+        size = (self.tile - 1) * self.tile_spacing * 2**0.5 + self.exponent**0.5 / 4
+        vars(self).update(element_size=size, fades=self.exponent >= 2)
 
     def pattern(self, directions: Array) -> Array:
         cosine = directions[:, 2]
         field = np.maximum(cosine, 0) ** (self.exponent / 2) * (cosine > -1e-12)
         if self.tile > 1:
-            offsets = self.tile_spacing * (np.arange(self.tile) - (self.tile - 1) / 2)
-            waves = np.cos(2 * np.pi * directions[:, :2, None] * offsets[offsets > 0])
-            factors = (2 * waves.sum(axis=2) + self.tile % 2) / self.tile
-            field = field * factors[:, 0] * factors[:, 1]
+            field = field * compiled("planar").tile_factor(np.array(directions), self.tile, self.tile_spacing)
         return np.asarray(field[:, None, None])

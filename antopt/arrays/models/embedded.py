@@ -6,25 +6,28 @@ import numpy as np
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
+from antopt.arrays.field.patterned import PatternedBeam
 from antopt.arrays.field.setup import Setup
-from antopt.arrays.field.sources import TINY, Pull, no_slopes
-from antopt.arrays.models.elements import Element, sphere_quadrature
+from antopt.arrays.field.sources import MAX_PHASORS, TINY, Pull, no_slopes
+from antopt.arrays.models.elements import Element
 from antopt.arrays.models.model import Model
 from antopt.arrays.models.patterns import CutPatterns, Patterns
 from antopt.arrays.regions.cuts import Plane
 from antopt.core.space import Array
 
+FINE = 0.25  # lobes between samples: from there on, the files' own samples integrate the power
+ELEMENT_SIZE = 4.0  # a real element's pattern has some detail of its own
+MAX_KEPT = 2**23  # directions times ports
+
 
 @dataclass(frozen=True)
-class EmbeddedBeam(Beam):
+class EmbeddedBeam(PatternedBeam):
     model: "Embedded"
 
-    def is_line(self, in_azimuth: bool = False) -> bool:
-        return False
-
     def _unchanging(self, directions: Array) -> bool:
-        """Read-only directions are a region's own, and on a fixed layout their steering is worth keeping."""
-        return not (directions.flags.writeable or self.setup.moving)
+        """Read-only directions are a rule's or a region's own. On a fixed layout their steering is worth keeping."""
+        small = len(directions) * self.weights.shape[1] <= MAX_KEPT
+        return small and not (directions.flags.writeable or self.setup.moving)
 
     def steering(self, directions: Array) -> Array:
         if not self._unchanging(directions):
@@ -33,33 +36,36 @@ class EmbeddedBeam(Beam):
             self.model.kept[id(directions)] = directions, super().steering(directions.copy())
         return self.model.kept[id(directions)][1]
 
+    def gram(self, directions: Array, weights: Array) -> Array:
+        return super().gram(directions.copy(), weights)
+
+    def field_slope(self, directions: Array, factors: Array, summed: bool = False) -> Array:
+        whole = len(directions) * self.weights.size <= MAX_PHASORS
+        return super().field_slope(directions if whole else directions.copy(), factors, summed)
+
+    def mean_intensity(self, directions: Array, weights: Array, exponent: float = 1) -> Array:
+        if self._unchanging(directions):
+            return np.asarray(self.intensity(directions) ** exponent @ weights)
+        return super().mean_intensity(directions.copy(), weights, exponent)
+
     def field(self, directions: Array) -> Array:
         if self._unchanging(directions):
             return np.moveaxis(self.responses(directions), 2, 0)
         return super().field(directions.copy())
 
-    @property
-    def _quadrature(self) -> tuple[Array, Array]:
-        """The files' own samples, unless they are too coarse for the array's lobes."""
+    def sphere_rule(self) -> tuple[Array, Array]:
         patterns = self.model.patterns
-        weights = patterns.sphere_weights()
-        if np.radians(patterns.step_deg) * self.setup.extent < 0.7:
-            return patterns.directions, weights
-        return sphere_quadrature(self.setup.extent, True)
+        own_weights = patterns.sphere_weights()
+        if np.radians(patterns.step_deg) * (self.setup.extent + 1) < FINE:
+            return patterns.directions, own_weights
+        return super().sphere_rule() if self.setup.moving else self._fixed_rule()
 
-    def mean_power(self) -> Array:
-        directions, weights = self._quadrature
-        return np.array([one.intensity(directions)[0] @ weights for one in self.each()])
-
-    def mean_power_slope(self) -> Array:
-        directions, weights = self._quadrature
-        return self.field_slope(
-            directions, 2 * weights[:, None] * self.field(directions)[0].conj(), summed=True
-        )
-
-    def power_gram(self) -> Array:
-        directions, weights = self._quadrature
-        return self.gram(directions.copy(), weights)
+    def _fixed_rule(self) -> tuple[Array, Array]:
+        if self.setup.extent not in self.model.rules:
+            directions, weights = super().sphere_rule()
+            (directions := directions.view()).flags.writeable = False
+            self.model.rules[self.setup.extent] = directions, weights
+        return self.model.rules[self.setup.extent]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +75,8 @@ class Embedded(Model):
     patterns: Patterns
     gain_scale: float | None = None
     kept: dict[int, tuple[Array, Array]] = field(default_factory=dict, repr=False)
-    shared_pattern = False
+    rules: dict[float, tuple[Array, Array]] = field(default_factory=dict, repr=False)
+    shared_pattern, in_volts, element_size = False, True, ELEMENT_SIZE
 
     def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:
         return EmbeddedBeam(positions, weights, setup, pull, self)
@@ -94,7 +101,7 @@ class Tabulated(Element):
 
     patterns: Patterns
     gain_scale: float | None = None
-    size = 4.0  # for the sphere's quadrature: a real element's pattern has some detail of its own
+    in_volts, element_size = True, ELEMENT_SIZE
 
     def pattern(self, directions: Array) -> Array:
         return self.patterns(directions / (np.linalg.norm(directions, axis=1, keepdims=True) + TINY))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.patterned import PatternedBeam
 from antopt.arrays.field.setup import Setup
 from antopt.arrays.field.sources import Pull, no_slopes
 from antopt.core.space import Array
@@ -14,11 +15,16 @@ class Model:
     differentiable = True
     shared_pattern = True
     radiates_below = True
+    element_size = 0.0
+    """In wavelengths: an element's own pattern has as much detail as an aperture this long."""
+    in_volts = False
+    """Fields and weights have no common unit."""
     gain_scale: float | None = None
     """Realised gain is this times the intensity over the sum of |weights|^2; None if that is unknown."""
 
     def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:
-        return Beam(positions, weights, setup, pull, self)
+        kind = Beam if type(self).pattern is Model.pattern else PatternedBeam
+        return kind(positions, weights, setup, pull, self)
 
     def pattern(self, directions: Array) -> Array | None:
         """The elements' patterns, (d, polarisations, elements or 1), or None if they are isotropic."""

@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
+from antopt.arrays.field.gauss import gauss
 from antopt.arrays.regions.region import Directions, Region
 from antopt.core.space import Array
 
@@ -131,8 +133,10 @@ class Arc(Region):
     def cell_tops(self, beam: Beam, function: Along, exact: bool) -> Array:
         """The angle at which a function of one design's pattern is highest in each fixed cell."""
         places, heights = self.maxima(beam, function, exact)
-        edges = np.linspace(self.start_deg, self.stop_deg, self._cells(self._lobes(beam)) + 1)
-        return self._tops(places, heights, edges, function)
+        return self._tops(places, heights, self.cell_edges(beam), function)
+
+    def cell_edges(self, beam: Beam) -> Array:
+        return np.linspace(self.start_deg, self.stop_deg, self._cells(self._lobes(beam)) + 1)
 
     def peaks(self, beam: Beam) -> Array:
         if not self._by_kernel(beam):
@@ -148,24 +152,13 @@ class Arc(Region):
         return self.cells or max(MIN_CELLS, math.ceil(CELLS_PER_LOBE * lobes))
 
     def _tops(self, places: Array, heights: Array, edges: Array, at: Along) -> Array:
-        """Where the pattern is highest in each fixed cell: at one of its maxima, or on an edge."""
-        span = (edges[-1] - edges[0]) or 1.0
-        on_edges = at(edges)
+        tops, on_edges = edges, at(edges)
         if self.past_null:
             # Edges on the main lobe's slope retreat to the first null, where they do not count.
-            falling = (edges - places[0]) / span < 0
-            null = np.argmin(np.where(falling, on_edges, np.inf))
-            retreat = np.maximum(np.arange(len(edges)), null)
+            falling = (edges - places[0]) / ((edges[-1] - edges[0]) or 1.0) < 0
+            retreat = np.maximum(np.arange(len(edges)), np.argmin(np.where(falling, on_edges, np.inf)))
             tops, on_edges = edges[retreat], on_edges[retreat]
-        else:
-            tops = edges
-        left = on_edges[:-1] >= on_edges[1:]
-        tops, best = np.where(left, tops[:-1], tops[1:]), np.where(left, on_edges[:-1], on_edges[1:])
-        order = np.argsort(heights)
-        cells = np.clip(((places[order] - edges[0]) / span * len(tops)).astype(int), 0, len(tops) - 1)
-        higher = heights[order] >= best[cells]
-        tops[cells[higher]] = places[order][higher]
-        return tops
+        return cell_tops(places, heights, edges, tops, on_edges)
 
     def maxima(self, beam: Beam, function: Along, exact: bool) -> tuple[Array, Array]:
         """The angles and heights of a function's local maxima, the arc's ends included."""
@@ -189,14 +182,59 @@ class Arc(Region):
             )
             bend = np.maximum(2 * here - before - after, np.abs(after - before) / 8 + 1e-300)
             places = np.clip(centres + reach * (after - before) / (2 * bend), low, high)
-        places = np.append(places, ends)
+        places = np.concatenate([places, ends, [a for a, _ in self._pieces()[1:] if low < a < high]])
         return places, function(places)
 
+    def _pieces(self) -> list[tuple[float, float]]:
+        """The arc, divided where it crosses the horizon, at which an element's pattern may jump."""
+        low, high = sorted((self.start_deg, self.stop_deg))
+        if not self.plane.zero[2] or any(self.plane.centre):
+            return [(low, high)]
+        crossings = math.degrees(math.atan2(-self.plane.zero[2], self.plane.ninety[2])) + 180 * np.arange(
+            -4, 5
+        )
+        return list(pairwise([low, *crossings[(crossings > low + 1e-9) & (crossings < high - 1e-9)], high]))
+
+    def _rule(self, rule: Callable[[float], tuple[Array, Array]]) -> tuple[Array, Array]:
+        """From a rule on [0, 1] for a piece of a given length in radians."""
+        angles, weights = [], []
+        for low, high in self._pieces():
+            nodes, shares = rule(math.radians(high - low) * math.hypot(*self.plane.zero))
+            angles.append(low + (high - low) * nodes)
+            weights.append(shares * (high - low or 1e-9))
+        return self.plane.direction(np.concatenate(angles)), np.concatenate(weights)
+
     def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
-        count = math.ceil(max(self._lobes(beam), 4) * per_lobe)
-        width = (self.stop_deg - self.start_deg) / count
-        midpoints = self.start_deg + width * (np.arange(count) + 0.5)
-        return self.plane.direction(midpoints), np.full(count, abs(width) or 1e-9)
+        def midpoints(length: float) -> tuple[Array, Array]:
+            count = math.ceil(max(length * max(beam.setup.extent, 1), 4) * per_lobe)
+            return (np.arange(count) + 0.5) / count, np.full(count, 1 / count)
+
+        return self._rule(midpoints)
+
+    def power_quadrature(self, beam: Beam) -> tuple[Array, Array]:
+        fine = 2 if beam.setup.exact else 1
+        return self._rule(lambda length: gauss(fine * (3.5 * length * beam.detail + 24), clustered=True))
+
+
+def cell_tops(places: Array, heights: Array, edges: Array, tops: Array, on_edges: Array) -> Array:
+    """Where a function is highest in each cell: at one of its maxima, or on an edge, for which `tops` stand in."""
+    span = (edges[-1] - edges[0]) or 1.0
+    left = on_edges[:-1] >= on_edges[1:]
+    tops, best = np.where(left, tops[:-1], tops[1:]), np.where(left, on_edges[:-1], on_edges[1:])
+    order = np.argsort(heights)
+    cells = np.clip(((places[order] - edges[0]) / span * len(tops)).astype(int), 0, len(tops) - 1)
+    higher = heights[order] >= best[cells]
+    tops[cells[higher]] = places[order][higher]
+    return tops
+
+
+def span_deg(arcs: Sequence[Arc], look: Array) -> tuple[float, float]:
+    """The angles worth a look: the half or whole plane that holds the arcs and the beam."""
+    ends = [arcs[0].plane.angle_deg(look), *(end for arc in arcs for end in (arc.start_deg, arc.stop_deg))]
+    for low, high in ((-90, 90), (0, 180), (-180, 180)):
+        if low - 1e-9 <= min(ends) and max(ends) <= high + 1e-9:
+            return low, high
+    return min(ends), max(ends)
 
 
 def arcs_in_one_plane(regions: Sequence[Region]) -> list[Arc]:

@@ -32,6 +32,8 @@ class Region(ABC):
     """It repeats another region of the same measure whenever the pattern is even."""
     steady = True
     """`peaks` gives as many directions for every design, and each moves smoothly."""
+    moves = False
+    """It depends on the design, so `quadrature` is for a batch of one."""
 
     @abstractmethod
     def peaks(self, beam: Beam) -> Array:
@@ -71,6 +73,10 @@ class Region(ABC):
     def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
         """Directions (d, 3), and weights (d,) that add up to the region's size."""
 
+    def power_quadrature(self, beam: Beam) -> tuple[Array, Array]:
+        """The same for the power, which is smooth, so that a Gauss rule can be exact."""
+        return self.quadrature(beam, 400 if beam.setup.exact else 40)
+
 
 class Directions(Region):
     """Single directions, (d, 3)."""
@@ -80,6 +86,9 @@ class Directions(Region):
 
     def __init__(self, vectors: Array) -> None:
         self.vectors = vectors
+
+    def contains(self, directions: Array) -> Array:
+        return np.asarray((directions @ self.vectors.T).max(axis=-1) > 1 - 1e-12)
 
     def peaks(self, beam: Beam) -> Array:
         return self.vectors

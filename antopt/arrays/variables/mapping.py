@@ -30,7 +30,13 @@ class Variables:
         self.steering = -2 * np.pi * np.where(np.abs(look) < 1e-12, 0, look) * self.phases.steered
         self.real = isinstance(self.phases, Steered) and layout.on_axis and not self.steering[0]
         self.setup = Setup(
-            look, layout.extent, layout.on_axis, self.real, flat=layout.flat, moving=bool(layout.names)
+            look,
+            layout.extent,
+            layout.on_axis,
+            self.real,
+            flat=layout.flat,
+            moving=bool(layout.names),
+            switched=self.amplitudes.kind == "binary",
         )
 
         def joined(attribute: str) -> Array:

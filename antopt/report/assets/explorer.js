@@ -54,7 +54,7 @@ function explorer(main, problem) {
 
   function drawDesign() {
     const pin = el("button", { className: "pin", onclick() { pinned = pinned === selected ? null : selected; drawFronts(); drawDesign(); } }, pinned === selected ? "Unpin" : "Pin to compare");
-    details.replaceChildren(el("h3", {}, `A design by ${selected.solver}`), el("div", {}, pin, downloadButton(selected)), designTable(problem, { selected, pinned, paper: problem.others.paper }));
+    details.replaceChildren(el("h3", {}, `A design by ${selected.solver}`), ...warningsOf(selected), el("div", {}, pin, downloadButton(selected)), designTable(problem, { selected, pinned, paper: problem.others.paper }));
     figures.querySelectorAll(".plot").forEach(Plotly.purge);
     figures.replaceChildren(...(selected.figures ? [] : [quiet("This design was not drawn, to keep the report small and quick.")]));
     for (const figure of selected.figures || []) {

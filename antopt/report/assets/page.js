@@ -80,7 +80,7 @@ function problemPage(main, problem) {
   if (problem.fronts.length) explorer(main, problem);
   else if (best) {
     const figures = el("div", { className: "plots figures" });
-    main.append(el("h2", {}, `Best design: ${best.solver}, seed ${best.seed}`), ...best.broken.map((rule) => el("p", { className: "bad" }, rule)), figures);
+    main.append(el("h2", {}, `Best design: ${best.solver}, seed ${best.seed}`), ...best.broken.map((rule) => el("p", { className: "bad" }, rule)), ...warningsOf(best), figures);
     problem.figures.forEach((figure, i) => drawFigure(plotIn(figures, i === 0), figure));
     figures.append(el("div", {}, designTable(problem, { result: best, ...others }), downloadButton(best), best.notes.map(quiet)));
   }

@@ -11,6 +11,7 @@ function el(tag, properties, ...children) {
   return node;
 }
 const quiet = (text) => el("p", { className: "quiet" }, text);
+const warningsOf = (design) => (design.warnings || []).map((text) => el("p", { className: "warning" }, el("b", {}, "Warning: "), text));
 
 function unpack(number) {
   const [low, high, text] = DATA.arrays[number];

@@ -17,7 +17,7 @@ MAX_CONE_VARIABLES = 600
 def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
     space = task.space
     if len(task.objectives) > 1:
-        inner = "convex" if task.offers(antopt.Convex) and space.size <= MAX_CONE_VARIABLES else None
+        inner = "convex" if _is_convex(task) else None
         return "the epsilon-constraint method", Epsilon(inner).solve
     if space.discrete.all():
         return "tabu search", tabu.search
@@ -28,6 +28,23 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
     if large.is_large(task):
         return "basin hopping over smoothed gradient descent", large.search
     return "basin hopping over minimax SQP", hopping.search
+
+
+def _is_convex(task: antopt.Task) -> bool:
+    return task.space.size <= MAX_CONE_VARIABLES and task.offers(antopt.Convex)
+
+
+def _search(task: antopt.Task) -> None:
+    if task.space.start is not None:
+        task.evaluate(task.space.start)
+    if len(task.objectives) == 1 and _is_convex(task):
+        task.note("auto chose cone programming.")
+        if ConeProgram().settles(task):
+            return
+    name, search = _strategy(task)
+    task.note(f"auto chose {name}.")
+    with shared.quietly():
+        search(task)
 
 
 @dataclass(frozen=True)
@@ -49,16 +66,9 @@ class Auto:
             importlib.import_module(module)
 
     def solve(self, task: antopt.Task) -> None:
-        if task.space.start is not None:
-            task.evaluate(task.space.start)
-        if len(task.objectives) == 1 and task.offers(antopt.Convex) and task.space.size <= MAX_CONE_VARIABLES:
-            task.note("auto chose cone programming.")
-            if ConeProgram().settles(task):
-                return
-        name, search = _strategy(task)
-        task.note(f"auto chose {name}.")
-        with shared.quietly():
-            search(task)
+        task.break_ties(
+            _search, then=lambda tied: ConeProgram().solve(tied) if _is_convex(tied) else _search(tied)
+        )
 
 
 @antopt.hookimpl

@@ -1,0 +1,87 @@
+"""Directions, and the caps of the sphere that zones are made of."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from antopt.arrays.regions.cuts import Arc, Plane
+from antopt.core.space import Array
+
+ZENITH = np.array([0.0, 0.0, 1.0])
+
+
+def direction(theta_deg: float, phi_deg: float) -> Array:
+    """The unit vector theta from z and phi from x."""
+    theta, phi = np.radians([theta_deg, phi_deg])
+    return np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
+
+
+@dataclass(frozen=True, eq=False)
+class Cap:
+    """The directions within an angle of an axis."""
+
+    axis: Array
+    angle_deg: float
+
+    def circle(self, angle_deg: float) -> Plane:
+        across = np.cross(self.axis, np.eye(3)[np.abs(self.axis).argmin()])
+        across *= math.sin(math.radians(angle_deg)) / np.linalg.norm(across)
+        centre = self.axis * math.cos(math.radians(angle_deg))
+        return Plane(tuple(across), tuple(np.cross(self.axis, across)), tuple(centre))
+
+    def depth(self, directions: Array) -> Array:
+        """Positive inside."""
+        return np.asarray(directions @ self.axis - math.cos(math.radians(self.angle_deg)) + 1e-12)
+
+
+Caps = tuple[Cap, ...]
+"""The directions that all of them share, rims included."""
+
+
+def inside(caps: Caps, directions: Array) -> Array:
+    shared = caps[0].depth(directions) >= 0
+    for cap in caps[1:]:
+        shared &= cap.depth(directions) >= 0
+    return shared
+
+
+def rims_of(caps: Caps) -> list[Arc]:
+    """The boundary: the parts of each cap's circle that lie inside the other caps."""
+    rims = []
+    for cap in (cap for cap in caps if cap.angle_deg < 180):
+        circle, cuts = cap.circle(cap.angle_deg), [0.0, 360.0]
+        for other in caps:
+            cosine, sine = other.axis @ circle.zero, other.axis @ circle.ninety
+            size, depth = math.hypot(cosine, sine), float(other.depth(np.array(circle.centre)))
+            if size > max(abs(depth), 1e-9):
+                cuts += [
+                    math.degrees(math.atan2(sine, cosine) + s * math.acos(-depth / size)) % 360
+                    for s in (-1, 1)
+                ]
+        rims += [
+            Arc(circle, a, b)
+            for a, b in pairwise(sorted(cuts))
+            if b > a and inside(caps, circle.direction((a + b) / 2))
+        ]
+    return rims
+
+
+def angles_deg(directions: Array) -> tuple[Array, Array]:
+    """Theta and phi."""
+    x, y, z = np.moveaxis(directions, -1, 0)
+    return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x))
+
+
+def top_deg(caps: Caps) -> float:
+    """No direction has a greater theta."""
+    return min(180, *(float(angles_deg(cap.axis)[0]) + cap.angle_deg for cap in caps))
+
+
+def tangents(directions: Array) -> tuple[Array, Array]:
+    """Unit vectors along theta and phi, (..., 3) each."""
+    x, y, z = np.moveaxis(directions, -1, 0)
+    sine = np.hypot(x := x + 1e-100, y)
+    x, y = x / sine, y / sine
+    return np.stack([z * x, z * y, -sine], axis=-1), np.stack([-y, x, 0 * x], axis=-1)

@@ -1,0 +1,34 @@
+"""Among designs that meet the goals equally well, the better one keeps more gain."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from antopt.arrays.goals import minimize
+from antopt.arrays.measures.gains import GainLoss, loss_db
+from antopt.arrays.measures.levels import MeanLevel, PeakLevel
+from antopt.arrays.review import are_about_sidelobes, parts_of
+from antopt.core.space import Array
+
+if TYPE_CHECKING:
+    from antopt.arrays.problem import ArrayProblem
+
+NULL_DB = -100.5  # no hardware holds a deeper null
+WORTH_DB = 1.5  # where the objective itself is at its optimum, a smaller loss is not worth a second solve
+
+
+def negligible(problem: "ArrayProblem") -> float:
+    parts = parts_of(problem.goals[:1])
+    is_level = len(parts) == 1 and parts[0].lowers and isinstance(parts[0].measure, PeakLevel | MeanLevel)
+    return NULL_DB if is_level and not are_about_sidelobes(parts, problem.views[0][1].view) else -np.inf
+
+
+def keeping_gain(problem: "ArrayProblem", x: Array, level: float) -> "ArrayProblem | None":
+    objective, *limits = problem.goals
+    if loss_db(problem.beam(x[None])) < (0.05 if level <= NULL_DB else WORTH_DB):
+        return None
+    held = replace(objective, limit=objective.sign * level)
+    return problem.variant(
+        goals=[minimize("gain loss", GainLoss()), held, *limits], space=problem.space.within(x)
+    )
