@@ -71,7 +71,7 @@ def test_v2_improves_a_yagi(cli):
     assert state["solver"] == "empirical-v2"
     for _ in range(13):
         xy = np.loadtxt(Path(state["next"], "design.csv"), delimiter=",", skiprows=1)[:, :2]
-        (field,) = nec_range.simulate(xy, [0.45, 0.472, 0.438, 0.438, 0.438], [0], [90], PHI, 0, 0.0025)
+        (field,) = nec_range.simulate(xy, [0.45, 0.48, 0.42, 0.42, 0.42], [0], [90], PHI, 0, 0.0025)
         Path("yagi.ffd").write_text(nec_range.ffd(field, [90], PHI).replace("299792458.0", "435e6"))
         state = cli("empirical", "next", "loop", "yagi.ffd", "--json").data
     first, best = (

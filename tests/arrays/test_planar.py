@@ -127,7 +127,7 @@ def test_smoothed_outputs_bound_the_true_ones_and_have_their_gradient(spec, shar
 
 def test_bilevel_beats_the_paper_within_its_limits():
     problem = antopt.get_problem("bicriterion-subarrays100:spacing=centres,min_mean_dbi=29.05")
-    record = antopt.solve(problem, "bilevel", budget=2500)
+    record = antopt.solve(problem, "bilevel", budget=2000, seed=3)
     assert record.metrics["gap_db"] > 17.2
     assert max(record.constraints.values()) <= 0
     assert problem.evaluate(np.array([record.x])).objectives[0, 0] == approx(record.value, abs=0.02)

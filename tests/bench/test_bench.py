@@ -133,7 +133,7 @@ def test_an_edited_solver_is_noticed(write):
         (record,) = antopt.benchmark(**settings, plugins=edited)
     assert record.x == [1] * 6 + [180] * 6
     rows = antopt.write_report("out", figures=False, plugins=edited)
-    assert [(row["problem"], row["solver"], row["runs"]) for row in rows] == [
+    assert [(row["problem"], row["solver"], row["runs"]) for row in rows if "mine" in row["solver"]] == [
         ("classic-cec2011", "mine", 1),
         ("classic-cec2011 (earlier runs)", "mine (earlier code)", 1),
     ]

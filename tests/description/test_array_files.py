@@ -25,7 +25,8 @@ def test_examples_improve_and_their_saved_designs_score_the_same(cli, path):
     problem = antopt.load_problem(path)
     command = "pareto" if len(problem.objectives) > 1 else "solve"
     record = cli(command, path, "--budget", 800, "--out", "out", "--json").data
-    assert next(iter(record["objectives"].values())) < antopt.score(problem, problem.start).value - 1
+    best = min(next(iter(design["objectives"].values())) for design in record["front"] or [record])
+    assert best < antopt.score(problem, problem.start).value - 1
     assert cli("score", path, "out/design.csv", "--json").data["objectives"] == approx(
         record["objectives"], abs=1e-6
     )

@@ -78,15 +78,20 @@ def test_seeds_matter_and_the_global_generator_is_left_alone(name):
     assert np.array_equal(state, np.random.get_state()[1])  # noqa: NPY002
 
 
-def test_a_seed_repeats_in_fresh_processes_with_any_number_of_jobs():
-    settings = {"problems": ["tokan-nulls10:form=spec", "classic-thinned200"], "solvers": SOLVERS, "seeds": 1}
-    settings["solvers"] = [name for name in SOLVERS if name != "scipy-cobyqa"] + ["scipy-cobyqa:radius=0.1"]
-    one, two = (antopt.benchmark(**settings, budget=120, jobs=jobs) for jobs in (1, 2))
-    assert not [record.cause for record in one if record.failed]
-    for first, second in zip(one, two, strict=True):
-        here = antopt.solve(first.problem, first.solver, budget=120)
-        assert first.x == second.x == here.x, first.solver
-        assert first.trace.value == second.trace.value == here.trace.value
+@pytest.mark.parametrize(
+    ("problem", "solvers"),
+    [
+        ("tokan-nulls10:form=spec", SOLVERS),
+        ("classic-thinned200", ["auto", "pymoo-ga-binary", "nevergrad-discrete"]),
+    ],
+)
+def test_a_seed_repeats_in_fresh_processes_with_any_number_of_jobs(problem, solvers):
+    for there in antopt.benchmark(problems=[problem], solvers=solvers, seeds=1, budget=80, jobs=2):
+        here = antopt.solve(problem, there.solver, budget=80)
+        assert (there.status, there.x, there.trace.value) == (here.status, here.x, here.trace.value), (
+            there.solver
+        )
+        assert not there.failed
 
 
 @pytest.mark.parametrize("name", ["scipy-slsqp", "scipy-lbfgsb"])

@@ -21,12 +21,6 @@ def directions_of(u: Array, v: Array) -> Array:
     return np.stack([u, v, np.sqrt(np.maximum(1 - u * u - v * v, 0))], axis=-1)
 
 
-def _phasors(positions: Array, axis: Array) -> tuple[Array, Array]:
-    """exp(j 2 pi u x) and exp(j 2 pi v y), (grid, elements) each."""
-    along_u, along_v = np.outer(axis, [1, 0, 0]), np.outer(axis, [0, 1, 0])
-    return compiled().phasors(positions, along_u), compiled().phasors(positions, along_v)
-
-
 def grid_field(positions: Array, currents: Array, axis: Array) -> Array:
     """The array factor, indexed [u, v]. The four quadrants share their cosines and sines, which halves the work."""
     half, products = np.ascontiguousarray(axis[len(axis) // 2 :]), None
@@ -39,17 +33,39 @@ def grid_field(positions: Array, currents: Array, axis: Array) -> Array:
     return np.asarray(compiled("planar").quadrants(products))
 
 
+def _folded(factors: Array) -> Array:
+    """Rows for exp(j t) at -T to T, as rows for cos(t) and then sin(t) at 0 to T."""
+    half = len(factors) // 2
+    ahead, behind = factors[half:], factors[half::-1]
+    folded = np.concatenate([ahead + behind, 1j * (ahead - behind)])
+    folded[0] /= 2
+    return folded
+
+
+def _waves(coordinates: Array, half: Array) -> tuple[Array, Array]:
+    """The cosines and then the sines of 2 pi u x, (grid, elements), and their slopes by x."""
+    waves = compiled().phasors(np.outer(coordinates, [1, 0, 0]), np.outer(half, [1, 0, 0]))
+    rates = 2 * np.pi * half[:, None]
+    return np.vstack([waves.real, waves.imag]), np.vstack([-rates * waves.imag, rates * waves.real])
+
+
 def grid_slopes(
     positions: Array, currents: Array, axis: Array, factors: Array, moving: bool
 ) -> tuple[Array, Array]:
-    """The slopes of Re(sum(factors * field)) by the currents (1, elements) and the positions."""
+    """The slopes of Re(sum(factors * field)) by the currents (1, elements) and the positions.
+
+    As in `grid_field`, the quadrants share their cosines and sines, and the products are real.
+    """
     by_currents, by_positions = np.empty(len(currents), complex), np.zeros(positions.shape)
+    half, by_v = axis[len(axis) // 2 :], _folded(_folded(factors).T)
+    by_u, by_v = np.ascontiguousarray(by_v.T), np.ascontiguousarray(by_v)
     for first in range(0, len(currents), BLOCK):
         block = slice(first, first + BLOCK)
-        in_u, in_v = _phasors(positions[block], axis)
-        over_v = in_u * (factors @ in_v)
-        by_currents[block] = over_v.sum(axis=0)
+        (in_u, u_slopes), (in_v, v_slopes) = (_waves(positions[block, i], half) for i in (0, 1))
+        over_v = (in_v.T @ by_v.view(float)).view(complex).T
+        by_currents[block] = (in_u * over_v).sum(axis=0)
         if moving:
-            moments = np.stack([axis @ over_v, axis @ (in_v * (factors.T @ in_u))], axis=1)
-            by_positions[block, :2] = -2 * np.pi * (moments * currents[block, None]).imag
+            over_u = (in_u.T @ by_u.view(float)).view(complex).T
+            moments = np.stack([(u_slopes * over_v).sum(axis=0), (v_slopes * over_u).sum(axis=0)], axis=1)
+            by_positions[block, :2] = (moments * currents[block, None]).real
     return by_currents[None], by_positions[None]

@@ -40,9 +40,12 @@ class Beamwidth(SmoothMeasure):
                 around = excess(np.ravel(offsets[dips] + reach * np.array([[-1], [0], [1]]))).reshape(3, -1)
                 offsets[dips] = np.minimum(offsets[dips] + reach * vertex(*around), 180)
                 levels[dips] = excess(offsets[dips])
-            if first := int(np.argmax((levels < 0) & (offsets > 0))):
-                bracket = max(offsets[first - 1], 0), offsets[first]
-                return centre_deg + side * float(brentq(lambda offset: excess(offset)[0], *bracket))
+            # A sample may lie on the half-power point itself, where rounding gives either sign.
+            if first := int(np.argmax((levels < -1e-9) & (offsets > 0))):
+                edge = max(offsets[first - 1], 0)
+                if excess(edge)[0] > 0:
+                    edge = brentq(lambda offset: excess(offset)[0], edge, offsets[first])
+                return centre_deg + side * float(edge)
         return None
 
     def values(self, beam: Beam) -> Array:

@@ -92,8 +92,12 @@ class Cosine(Element):
     radiates_below = False
 
     def __post_init__(self) -> None:
-        size = (self.tile - 1) * self.tile_spacing * 2**0.5 + self.exponent**0.5 / 4
-        vars(self).update(element_size=size, fades=self.exponent >= 2)
+        vars(self).update(element_size=self.size + self.exponent**0.5 / 4, fades=self.exponent >= 2)
+
+    @property
+    def size(self) -> float:
+        """Across the tile, in wavelengths."""
+        return float((self.tile - 1) * self.tile_spacing * 2**0.5)
 
     def pattern(self, directions: Array) -> Array:
         cosine = directions[:, 2]

@@ -23,7 +23,7 @@ def hexagon(rings: int, spacing: float) -> Array:
 def ring(count: int, radius: float) -> Array:
     """Equal steps round a circle, starting on the x axis."""
     angles = 2 * np.pi * np.arange(count) / count
-    return np.multiply(radius, np.column_stack([np.cos(angles), np.sin(angles), np.zeros(count)]))
+    return np.asarray(radius * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(count)]))
 
 
 class FreePlanar(Layout):

@@ -1,0 +1,162 @@
+"""An array file with the truth behind it."""
+
+import itertools
+import json
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from sweep.referee import Scene, patch
+from sweep.regions import K, listed, unit
+
+HIGHER_IS_BETTER = ("directivity", "mean_directivity", "realized_gain")
+
+
+class Case:
+    """An array file as a dict, with the true elements behind its pattern and Touchstone files."""
+
+    def __init__(self, file, home, moments=None, scattering=None, step_deg=5):
+        self.file, self.count, self.moments, self.scattering, self.step_deg = (
+            file,
+            len(home),
+            moments,
+            scattering,
+            step_deg,
+        )
+        array, beam = file["array"], file.setdefault("beam", {})
+        self.home = np.vstack([home, *([wire["x"], wire["y"], 0] for wire in array.get("passive", []))])
+        line = not self.home[:, 1:].any()
+        self.cut = beam.get("cut", "azimuth" if "dipoles" in array else line and beam.get("phi_deg", 0) == 0)
+        thetas = listed(beam.get("theta_deg", 90 * (self.cut == "azimuth")))
+        self.looks, self.top = (
+            list(itertools.product(thetas, listed(beam.get("phi_deg", 0)))),
+            beam.get("max_theta_deg", 90),
+        )
+        one_side = line and all(0 <= phi <= 180 for _, phi in self.looks)  # a line repeats on its other side
+        self.all_round = not one_side if self.cut == "azimuth" else self.top == 180
+        self.hertz = [1e9 * float(each.split()[0]) for each in listed(file.get("frequency", "1 GHz"))]
+
+    def scenes(self, positions, weights):
+        return [
+            Scene(self, positions, weights, look, f / self.hertz[0])
+            for f in self.hertz
+            for look in self.looks
+        ]
+
+    def start(self):
+        return self.scenes(
+            self.home,
+            np.exp(-1j * K * self.home @ unit(*self.looks[0])) * (np.arange(len(self.home)) < self.count),
+        )
+
+    def write(self, folder):
+        lines = [f"frequency = {toml(self.file['frequency'])}"] if "frequency" in self.file else []
+        sections = {name: self.file[name] for name in ("array", "beam", "vary")}
+        for name, keys in (
+            sections | {f"goals.{name}": goal for name, goal in self.file["goals"].items()}
+        ).items():
+            lines += ["", f"[{name}]"] + [f"{key} = {toml(value)}" for key, value in keys.items()]
+        (folder / "array.toml").write_text("\n".join(lines).lstrip() + "\n")
+        if self.moments is not None:
+            self.write_patterns(folder / "patterns.csv")
+        if self.scattering is not None:
+            matrix = self.scattering.T if self.count == 2 else self.scattering
+            rows = [
+                " ".join(f"{s.real:.12g} {s.imag:.12g}" for s in row[i : i + 4])
+                for row in matrix
+                for i in range(0, self.count, 4)
+            ]
+            body = (" " if self.count == 2 else "\n").join(rows)
+            (folder / self.file["array"]["touchstone"]).write_text(
+                f"# GHz S RI R 50\n0.5 {body}\n20 {body}\n"
+            )
+        return folder / "array.toml"
+
+    def write_patterns(self, path):
+        theta, phi = (each.ravel() for each in np.mgrid[0 : 181 : self.step_deg, 0 : 360 : self.step_deg])
+        u, rows = unit(theta, phi), []
+        for hertz in self.hertz:
+            fields = patch(u, self.moments)
+            if self.file["array"].get("phase_reference") == "origin":
+                fields = fields * np.exp(1j * K * hertz / self.hertz[0] * u @ self.home.T)[:, None]
+            parts = [
+                np.einsum("dk,dkn->nd", hat, fields) for hat in (unit(theta + 90, phi), unit(90, phi + 90))
+            ]
+            for port, (t, p) in enumerate(zip(*parts, strict=False), 1):
+                rows.append(
+                    np.column_stack(
+                        [
+                            port + 0 * theta,
+                            hertz / 1e9 + 0 * theta,
+                            theta,
+                            phi,
+                            t.real,
+                            t.imag,
+                            p.real,
+                            p.imag,
+                        ]
+                    )
+                )
+        header = "element,frequency_ghz,theta_deg,phi_deg,re_theta,im_theta,re_phi,im_phi"
+        np.savetxt(path, np.vstack(rows), "%.8g", ",", header=header, comments="")
+
+
+def toml(value):
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml(each)}" for key, each in value.items()) + " }"
+    return "[" + ", ".join(map(toml, value)) + "]" if isinstance(value, list) else json.dumps(value)
+
+
+def is_lowest(goal):
+    """The worst case of this goal is its lowest value."""
+    if {"minimize", "maximize", "at_most", "at_least"} & set(goal):
+        return "maximize" in goal or "at_least" in goal
+    return goal["measure"] in HIGHER_IS_BETTER
+
+
+def worst(scenes, goal):
+    """The least and the most that its worst case may be."""
+    return (np.min if is_lowest(goal) else np.max)([scene.bracket(goal) for scene in scenes], axis=0).tolist()
+
+
+def broken_rules(case, positions, weights):
+    """What a design breaks of [vary]."""
+    vary, sizes, home = case.file["vary"], abs(weights[: case.count]) / abs(weights).max(), case.home
+    on, turns = sizes > 1e-9, (weights * np.exp(1j * K * positions @ unit(*case.looks[0])))[: case.count]
+
+    def option(key, name):
+        return vary[key].get(name) if isinstance(vary.get(key), dict) else None
+
+    rules = {"passive weights": weights[case.count :].any()}
+    rules["max_ratio"] = (ratio := option("amplitudes", "max_ratio")) and sizes.min() * ratio < 0.999
+    rules["equal amplitudes"] = (
+        "amplitudes" not in vary and sizes[on | ("thinning" not in vary)].min() < 0.999
+    )
+    rules["steered phases"] = "phases" not in vary and abs(np.angle(turns[on] / turns[on][0])).max() > 1e-3
+    if bits := option("phases", "bits"):
+        driven = weights[: case.count][on]
+        rules["bits"] = abs(np.angle((driven / driven[0]) ** 2**bits)).max() > 1e-3 * 2**bits
+    if vary.get("symmetry"):
+        centred = (
+            positions[: case.count] - (positions[: case.count].max(0) + positions[: case.count].min(0)) / 2
+        )
+        for flip in ([-1, 1, 1], [1, -1, 1]):
+            gaps = np.linalg.norm(centred[:, None] * flip - centred, axis=2)
+            mirrored = gaps.min(1).max() < 1e-5
+            rules[f"symmetry {flip}"] = (
+                abs(sizes - sizes[gaps.argmin(1)]).max() > 1e-3 if mirrored else "positions" in vary
+            )
+    moves = np.linalg.norm(positions - home, axis=1).max()
+    if "positions" not in vary:
+        rules["fixed positions"] = moves > 1e-6
+    else:
+        rule, across = vary["positions"], pdist(positions)
+        rules["min_spacing"] = across.min() < rule["min_spacing"] - 2e-6
+        if "max_shift" in rule:
+            rules["max_shift"] = abs(positions - home).max() > rule["max_shift"] + 2e-6  # along each axis
+        elif "max_aperture" in rule:
+            rules["max_aperture"] = across.max() > rule["max_aperture"] + 4e-6
+        else:
+            own = 2 * np.linalg.norm(home - (home.max(0) + home.min(0)) / 2, axis=1).max()
+            rules["own size"] = across.max() > 1.2 * own
+    return [name for name, broken in rules.items() if broken]

@@ -1,0 +1,84 @@
+"""What lies past the main lobe's first minimum, by walking dense rays away from its peak.
+
+On a shoulder, whether there is a minimum at all hangs on the last digits. So there are two answers: the `sure` one
+wants a clear rise, and the other takes any near standstill for a minimum. The truth lies between them.
+"""
+
+import itertools
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from sweep.regions import K, unit
+
+PER_LOBE = 150
+
+
+def past_minimum(levels, sure):
+    """Which samples of each ray follow its first minimum. Samples out of view are NaN."""
+    slopes = np.diff(levels) / np.maximum(levels[..., :-1], 1e-300)
+    falling = np.maximum.accumulate(slopes < (-1e-9 if sure else -2e-4), axis=-1)
+    if sure:
+        lowest = np.fmin.accumulate(np.where(falling, levels[..., 1:], np.inf), axis=-1)
+        turned = levels[..., 1:] > lowest * (1 + 1e-4) + 1e-20
+    else:
+        turned = (falling & (slopes > -1e-4)) | (np.maximum.accumulate(slopes < 0, axis=-1) & (slopes > 0))
+    return np.maximum.accumulate(turned, axis=-1) & ~np.isnan(levels[..., 1:])
+
+
+def arcs(scene, sure):
+    """In a cut: the ranges of angles past the minima; without any, the lower end of the view."""
+    low, high = scene.span
+    angles = np.linspace(low, high, int(20 * PER_LOBE * scene.size) + 4001)
+    levels, top = scene.level(scene.along(angles)), int(abs(angles - scene.centre).argmin())
+    while levels[near := max(top - 1, 0) + int(levels[max(top - 1, 0) : top + 2].argmax())] > levels[top]:
+        top = near
+    found = []
+    for ray, heights in ((angles[top::-1], levels[top::-1]), (angles[top:], levels[top:])):
+        if (past := past_minimum(heights, sure)).any():
+            found.append(sorted([ray[past.argmax()], ray[-1]]))
+    return found or [[low, low] if levels[0] < levels[-1] else [high, high]]
+
+
+def summit(scene, at, step):
+    """The top of the lobe about a direction, within the view."""
+    offsets = np.array(list(itertools.product([0, -1, 1], repeat=3)))
+    while step > 1e-7:
+        trials = at + step * offsets
+        trials /= np.linalg.norm(trials, axis=1, keepdims=True)
+        theta, phi = np.degrees([np.arccos(trials[:, 2]), np.arctan2(trials[:, 1], trials[:, 0])])
+        trials = unit(np.minimum(theta, scene.lit_deg), phi)
+        best = (levels := scene.level(trials)).argmax()
+        at, step = (trials[best], step) if levels[best] > levels[0] * (1 + 1e-9) else (at, step / 2)
+    return at
+
+
+def on_sphere(scene):
+    """The highest sure sidelobe and the highest doubtful one, as powers; zero where there is none."""
+    step = 1 / (PER_LOBE * scene.size)
+    peak, turns = summit(scene, scene.look, 10 * step), np.linspace(0, K, 360, endpoint=False)[:, None, None]
+    if not scene.places[:, 2].any() and peak[2] > 0.1:  # straight in u and v
+        flat = peak[:2] + np.arange(0, 2, step)[:, None] * np.concatenate([np.cos(turns), np.sin(turns)], -1)
+        u = np.dstack([flat, np.sqrt(np.maximum(1 - (flat**2).sum(-1), 0))])
+        seen = (flat**2).sum(-1) <= 1
+    else:
+        first, second = np.linalg.svd(peak[None])[2][1:]
+        off = np.arange(0, np.pi, step)[:, None]
+        u, seen = np.cos(off) * peak + np.sin(off) * (np.cos(turns) * first + np.sin(turns) * second), True
+    seen = np.minimum.accumulate(seen & (u[..., 2] >= np.cos(np.radians(scene.lit_deg)) - 1e-9), axis=1)
+    levels = np.full(seen.shape, np.nan)
+    levels[seen] = scene.level(u[seen])
+    sure, doubtful = (np.where(past_minimum(levels, each), levels[:, 1:], 0) for each in (True, False))
+    return sure.max(), max(doubtful.max(), other_summits(scene, peak))
+
+
+def other_summits(scene, peak):
+    """The highest local maximum away from the peak, which rays may pass by."""
+    count = int(20 * scene.size) + 40
+    u = unit(
+        *np.meshgrid(np.linspace(0, scene.lit_deg, count), np.linspace(0, 360, 2 * count, endpoint=False))
+    )
+    levels = scene.level(u)
+    tops = (levels == maximum_filter(levels, 3, mode=("wrap", "nearest"))) & (u @ peak < np.cos(2 / count))
+    found = [summit(scene, at, 1 / count) for at in u[tops][np.argsort(-levels[tops])[:6]]]
+    return max((float(scene.level(at)) for at in found if at @ peak < np.cos(1 / count)), default=0)
