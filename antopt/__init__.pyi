@@ -36,6 +36,7 @@ from .core.figures import Image as Image
 from .core.figures import Series as Series
 from .core.function import FunctionProblem as FunctionProblem
 from .core.hooks import hookimpl as hookimpl
+from .core.keeper import Point as Point
 from .core.paper import Case as Case
 from .core.paper import Claim as Claim
 from .core.paper import Paper as Paper
@@ -50,7 +51,6 @@ from .core.solver import Solver as Solver
 from .core.space import Array as Array
 from .core.space import Space as Space
 from .core.suite import Suite as Suite
-from .core.task import Point as Point
 from .core.task import Task as Task
 from .kit.checks import check_measure as check_measure
 from .kit.checks import check_problem as check_problem

@@ -7,8 +7,9 @@ from typing import Any
 
 from antopt.api.names import PathLike
 from antopt.bench import benchmark as benchmarks
-from antopt.bench import boards as leaderboards
 from antopt.bench.audit import Remark, audit
+from antopt.bench.boards import SHIPPED, load_all, update
+from antopt.bench.comparison import Choices, Comparison
 from antopt.bench.reproduce import Finding, findings
 from antopt.core.errors import AntoptWarning, InputError, describe
 from antopt.core.registry import Registry, load_registry
@@ -32,16 +33,22 @@ def benchmark(
     out: PathLike | None = None,
     plugins: Iterable[PathLike] = (),
     watch: Callable[[Record], None] = lambda record: None,
+    against: str | None = None,
+    leaderboards: bool = True,
 ) -> list[Record]:
     """Run every solver on every problem with seeds 1 to `seeds`, one supervised process per run.
 
     What is not given comes from the suite, by default `quick`. With `out`, records are stored there, and
     only missing or failed runs are carried out. A run is ended after `timeout` seconds. `scheduler` is
-    the address of a Dask cluster to run on, and `watch` is given each record as it comes.
+    the address of a Dask cluster to run on, and `watch` is given each record as it comes. The report tests
+    the solvers `against` one of them, and sets them beside the `leaderboards`.
     """
     registry = load_registry(plugins)
     planned = plan_benchmark(registry, suite, problems, solvers, seeds, budget, time)
-    return run_benchmark(registry, planned, Path(out) if out else None, jobs, timeout, scheduler, watch)
+    choices = Choices(against=against, leaderboards=leaderboards)
+    return run_benchmark(
+        registry, planned, Path(out) if out else None, jobs, timeout, scheduler, watch, choices
+    )
 
 
 def run_benchmark(
@@ -52,16 +59,20 @@ def run_benchmark(
     timeout: float | None,
     scheduler: str | None,
     watch: Callable[[Record], None],
+    choices: Choices,
 ) -> list[Record]:
+    if choices.against:
+        Comparison(planned, registry, choices)  # so that a slip in the name costs no time
     records = benchmarks.run_all(
         registry, planned, folder, jobs=jobs, timeout_seconds=timeout, scheduler=scheduler, on_record=watch
     )
     if folder:
-        from antopt.report.folder import load_records, write_page
+        from antopt.report.folder import Report, load_records
 
         try:
             with warnings.catch_warnings(action="ignore"):  # about damaged records, which have been named
-                write_page(folder, load_records(folder, registry), registry)
+                choices.save(folder)
+                Report(folder, load_records(folder, registry), registry).write_page()
         except Exception as error:  # a plugin's figures must not cost the results
             warnings.warn(
                 f"The runs are stored, but the report failed: {describe(error)}", AntoptWarning, stacklevel=2
@@ -86,17 +97,30 @@ def plan_benchmark(
 
 
 def write_report(
-    folder: PathLike, *, figures: bool = True, plugins: Iterable[PathLike] = ()
+    folder: PathLike,
+    *,
+    figures: bool = True,
+    plugins: Iterable[PathLike] = (),
+    against: str | None = None,
+    leaderboards: bool | None = None,
 ) -> list[dict[str, Any]]:
-    """Write a folder's report.html, tables and figures; return the rankings, a row per problem and solver."""
-    from antopt.report import folder as report
+    """Write a folder's report.html, tables and figures; return the rankings, a row per problem and solver.
 
-    records = report.load_records(home := Path(folder), registry := load_registry(plugins))
-    studies = report.write_page(home, records, registry)
-    report.write_exports(home, records, studies)
+    `against` and `leaderboards` are by default as the benchmark was given them.
+    """
+    from antopt.report.folder import Report, load_records
+
+    records = load_records(home := Path(folder), registry := load_registry(plugins))
+    given = {"against": against, "leaderboards": leaderboards}
+    choices = Choices.of(home).model_copy(
+        update={key: value for key, value in given.items() if value is not None}
+    )
+    report = Report(home, records, registry, choices)
+    report.write_page()
+    report.write_exports()
     if figures:
-        report.write_pictures(home, studies)
-    return [row for study in studies for row in study.rows]
+        report.write_pictures()
+    return report.rows
 
 
 def update_leaderboards(
@@ -108,9 +132,9 @@ def update_leaderboards(
 
     registry = load_registry(plugins)
     try:
-        return list(leaderboards.update(registry, load_records(Path(folder), registry), Path(boards)))
+        return list(update(registry, load_records(Path(folder), registry), Path(boards)))
     finally:
-        if stored := leaderboards.load_all(Path(boards)):
+        if stored := load_all(Path(boards)):
             for name, text in board_pages.pages(stored).items():
                 write_atomically(Path(boards, name), text)
 
@@ -118,7 +142,7 @@ def update_leaderboards(
 def audit_leaderboards(boards: PathLike | None, plugins: Iterable[PathLike]) -> list[Remark]:
     from antopt.report import board_pages
 
-    if not (stored := leaderboards.load_all(home := Path(boards or leaderboards.SHIPPED))):
+    if not (stored := load_all(home := Path(boards or SHIPPED))):
         raise InputError(f"{home} holds no leaderboards.")
     return list(audit(load_registry(plugins), home, stored, board_pages.pages(stored)))
 

@@ -1,9 +1,10 @@
 """The figures of an array design: its pattern under its mask, its layout and its weights."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.uv_grid import directions_of
@@ -13,31 +14,50 @@ from antopt.arrays.measures.levels import MaskExcess, PeakLevel
 from antopt.arrays.measures.measure import Measure, decibels
 from antopt.arrays.measures.shapes import ShapeError
 from antopt.arrays.measures.worst import Worst
-from antopt.arrays.regions.cuts import Arc, Plane, span_deg
+from antopt.arrays.regions.caps import direction, top_deg
+from antopt.arrays.regions.cuts import AZIMUTH, Arc, Plane, meridian, span_deg
 from antopt.arrays.regions.main_lobe import CutLobe
 from antopt.arrays.regions.region import Directions, Region
-from antopt.arrays.regions.sidelobes import CutSidelobes
+from antopt.arrays.regions.sidelobes import CutSidelobes, SphereSidelobes
 from antopt.arrays.regions.zones import Zone
 from antopt.core.errors import InputError
-from antopt.core.figures import Figure, Image, Series
+from antopt.core.figures import Figure, Image, Series, Shade
 from antopt.core.space import Array
 
 LEVEL = "level (dB)"
+U, V = "u = sin(theta) cos(phi)", "v = sin(theta) sin(phi)"
+REACHED = "level reached"
 
 
-def _masks(beam: Beam, measure: Measure, limit: float | None) -> Iterator[tuple[Region, float]]:
-    """Each region with the level asked of it; for a level that is minimised, the level reached."""
+@dataclass(frozen=True)
+class Mark:
+    """A level in a region, which is asked for or was reached."""
+
+    region: Region
+    level_db: float
+    label: str
+
+    def along(self, angles_deg: ArrayLike, held: Array | bool = True) -> Series:
+        levels = np.where(held, np.full(np.shape(angles_deg), self.level_db), np.nan)
+        return Series(
+            np.asarray(angles_deg), levels, "level" if REACHED in self.label else "limit", self.label
+        )
+
+
+def _marks(beam: Beam, measure: Measure, limit: float | None, worst: float | None = None) -> Iterator[Mark]:
     if isinstance(measure, Sum):
         for _, part in measure.parts:
-            yield from _masks(beam, part, None)
+            yield from _marks(beam, part, None)
     elif isinstance(measure, Worst):
         case, own = measure.parts[0]
-        worst = float(measure.values(beam)[0]) if limit is None and isinstance(own, PeakLevel) else limit
-        yield from _masks(case.beam(beam), own, worst)
+        yield from _marks(case.beam(beam), own, limit, float(measure.values(beam)[0]))
     elif isinstance(measure, MaskExcess):
-        if limit is None:
-            limit = float(measure.values(beam)[0]) if isinstance(measure, PeakLevel) else 0
-        yield from ((getattr(region, "whole", region), level + limit) for region, level in measure.mask)
+        label = "limit" if isinstance(measure, PeakLevel) else "mask"
+        if limit is None and isinstance(measure, PeakLevel):
+            limit = float(measure.values(beam)[0]) if worst is None else worst
+            label = REACHED + " in the worst case" * (worst is not None)
+        for region, level in measure.mask:
+            yield Mark(getattr(region, "whole", region), level + (limit or 0), label)
 
 
 def _levels_db(beam: Beam, directions: Array) -> Array:
@@ -53,86 +73,125 @@ def _levels_db(beam: Beam, directions: Array) -> Array:
         )
 
 
-def _floor_db(masks: Sequence[tuple[Region, float]]) -> float:
-    return float(max(10 * np.floor(min([-20, *(level for _, level in masks)]) / 10 - 1.5), -130))
+def _floor_db(marks: Sequence[Mark]) -> float:
+    return float(max(10 * np.floor(min([-20, *(mark.level_db for mark in marks)]) / 10 - 1.5), -130))
 
 
-def _cut(beam: Beam, plane: Plane, span_deg: tuple[float, float], goals: Sequence[Goal]) -> Figure:
-    masks = [mask for goal in goals for mask in _masks(beam, goal.measure, goal.limit)]
-    angles = np.linspace(
-        *span_deg, int(np.clip(beam.setup.extent * (span_deg[1] - span_deg[0]) / 4, 721, 4001))
-    )
-    limits = []
-    for region, level in masks:
-        if isinstance(region, Arc) and region.plane == plane:
-            ends = np.array([region.start_deg, region.stop_deg])
-            if region.past_null:
-                ends[0] = region.maxima(beam, region.intensity(beam), False)[0][0]
-            limits += [Series(ends + turn, np.full(2, level), "limit") for turn in (-360, 0, 360)]
-        elif isinstance(region, CutSidelobes) and isinstance(lobe := region.main_lobe(beam), CutLobe):
-            sides = (region.view.start_deg, lobe.nulls_deg[0]), (lobe.nulls_deg[1], region.view.stop_deg)
-            limits += [
-                Series(np.add(ends, turn), np.full(2, level), "limit")
-                for ends in sides
-                if ends[0] < ends[1]
-                for turn in (-360, 0, 360)
-            ]
-        elif isinstance(region, Directions) and len(region.vectors) <= 20:
-            nulls = [plane.angle_deg(vector) for vector in region.vectors]
-            angles = np.sort(np.append(angles, nulls))
-            limits += [
-                Series(np.array([null - 1.5, null + 1.5]), np.full(2, level), "limit") for null in nulls
-            ]
-    for shape in (goal.measure for goal in goals if isinstance(goal.measure, ShapeError)):
-        along = np.linspace(shape.arc.start_deg, shape.arc.stop_deg, 100)
-        limits.append(Series(along, shape.desired(along), "limit"))
+def _in_cut(beam: Beam, mark: Mark, plane: Plane, angles_deg: Array) -> list[Series]:
+    region, turns = mark.region, (-360, 0, 360)
+    if isinstance(region, Arc) and region.plane == plane:
+        ends = np.array([region.start_deg, region.stop_deg])
+        if region.past_null:
+            ends[0] = region.maxima(beam, region.intensity(beam), False)[0][0]
+        return [mark.along(ends + turn) for turn in turns]
+    if isinstance(region, CutSidelobes) and isinstance(lobe := region.main_lobe(beam), CutLobe):
+        sides = (region.view.start_deg, lobe.nulls_deg[0]), (lobe.nulls_deg[1], region.view.stop_deg)
+        return [mark.along(np.add(ends, turn)) for ends in sides if ends[0] < ends[1] for turn in turns]
+    if isinstance(region, Zone | SphereSidelobes):
+        held = region.contains(directions := plane.direction(angles_deg))
+        held &= isinstance(region, Zone) or region.main_lobe(beam).passed_by(directions)
+        return [mark.along(angles_deg, held)] * bool(held.any())
+    return [mark.along([null - 1.5, null + 1.5]) for null in _nulls_deg(mark, plane)]
+
+
+def _nulls_deg(mark: Mark, plane: Plane) -> list[float]:
+    """A few single directions, as far as they lie in the plane."""
+    vectors = mark.region.vectors if isinstance(mark.region, Directions) else np.empty((0, 3))
+    held = plane.arc(-180, 180).contains(vectors) & (len(vectors) <= 20)
+    return [plane.angle_deg(vector) for vector in vectors[held]]
+
+
+def _cut(beam: Beam, arc: Arc, marks: Sequence[Mark], name: str, x_label: str) -> Figure:
+    plane, span = arc.plane, (arc.start_deg, arc.stop_deg)
+    angles = np.linspace(*span, int(np.clip(beam.setup.extent * np.ptp(span) / 4, 721, 4001)))
+    angles = np.sort([*angles, *(null for mark in marks for null in _nulls_deg(mark, plane))])
+    limits = [
+        replace(each, x=np.clip(each.x, *span))
+        for mark in marks
+        for each in _in_cut(beam, mark, plane, angles)
+    ]
     levels = _levels_db(beam, plane.direction(angles))
-    limits = [replace(each, x=np.clip(each.x, *span_deg)) for each in limits]
     series = [Series(angles, levels), *(each for each in limits if np.ptp(each.x))]
-    return Figure(
-        "pattern", "angle (deg)", LEVEL, series, y_limits=(_floor_db(masks), min(np.nanmax(levels), 40) + 3)
-    )
+    top = min(np.nanmax(levels, initial=0), 40) + 3
+    return Figure(name, x_label, LEVEL, series, y_limits=(_floor_db(marks), top))
 
 
-def _uv_map(beam: Beam, goals: Sequence[Goal]) -> Figure:
-    masks = [mask for goal in goals for mask in _masks(beam, goal.measure, goal.limit)]
-    axis = np.linspace(-1, 1, int(np.clip(8 * beam.setup.extent, 121, 281)))
+def _line_pattern(beam: Beam, arcs: Sequence[Arc], goals: Sequence[Goal], marks: Sequence[Mark]) -> Figure:
+    plane = arcs[0].plane
+    other = "angle from broadside" if plane.ninety[0] == 1 else "angle"
+    angle = "azimuth phi" if plane == AZIMUTH else "theta" if plane.zero[2] == 1 else other
+    figure = _cut(beam, plane.arc(*span_deg(arcs, beam.setup.look)), marks, "pattern", f"{angle} (degrees)")
+    shapes = [
+        Series(along, shape.desired(along), "limit", "desired shape")
+        for shape in (goal.measure for goal in goals if isinstance(goal.measure, ShapeError))
+        for along in [np.linspace(shape.arc.start_deg, shape.arc.stop_deg, 200)]
+    ]
+    return replace(figure, series=[*figure.series, *shapes])
+
+
+def _planar_patterns(beam: Beam, marks: Sequence[Mark], reach_deg: float) -> list[Figure]:
+    """The map over u and v, flat and in relief, and the two principal cuts through the beam."""
+    axis = np.linspace(-1, 1, int(np.clip(8 * beam.setup.extent, 161, 281)))
     u, v = np.meshgrid(axis, axis)
     visible, levels = np.hypot(u, v) <= 1, np.full(u.shape, np.nan)
     levels[visible] = _levels_db(beam, directions_of(u[visible], v[visible]))
-    rims = [rim for region, _ in masks if isinstance(region, Zone) for rim in region.rims]
+    rims = [rim for mark in marks if isinstance(mark.region, Zone) for rim in mark.region.rims]
     curves = [rim.plane.direction(np.linspace(rim.start_deg, rim.stop_deg, 90)) for rim in rims]
     series = [Series(curve[:, 0], curve[:, 1], "limit") for curve in curves if curve[:, 2].min() > -1e-9]
-    image = Image(axis, axis, levels, LEVEL, (_floor_db(masks), 0))
-    return Figure("pattern", "u", "v", series, image, equal_axes=True)
-
-
-def draw(beam: Beam, goals: Sequence[Goal], arcs: Sequence[Arc]) -> list[Figure]:
-    """The figures of one design. `arcs` are those of its goals that lie in its cut."""
-    positions, weights = beam.positions[0], beam.weights[0]
-    pattern = (
-        _cut(beam, arcs[0].plane, span_deg(arcs, beam.setup.look), goals) if arcs else _uv_map(beam, goals)
+    image = Image(axis, axis, np.maximum(levels, _floor_db(marks)), LEVEL, (_floor_db(marks), 0))
+    look = beam.setup.look
+    phi = round(float(np.degrees(np.arctan2(look[1], look[0]))), 6) if look[2] < 1 - 1e-12 else 0.0
+    across = Plane(tuple(look), tuple(direction(90, phi + 90)))
+    sideways = (
+        f"theta at phi = {phi + 90:g}"
+        if look[2] > 1 - 1e-12
+        else "angle from the beam, across the scan plane"
     )
-    lined = beam.setup.on_axis
-    along, name = (
-        (positions[:, 0], "x (wavelengths)") if lined else (np.arange(len(weights)) + 1.0, "element")
-    )
-    sizes = np.abs(weights) / (np.abs(weights).max() or 1)
-    steered = weights * np.exp(2j * np.pi * positions @ beam.setup.look)
-    phases = np.where(sizes > 0, np.angle(steered * steered.sum().conj(), deg=True), np.nan)
-    layout = Series(positions[:, 0], positions[:, 1], "points")
-    figures = [
-        pattern,
-        Figure("layout", "x (wavelengths)", "y (wavelengths)", [layout], equal_axes=True),
-        Figure("amplitudes", name, "amplitude", [Series(along, sizes, "points")], y_limits=(-0.05, 1.08)),
-        Figure(
-            "phases",
-            name,
-            "phase less steering (deg)",
-            [Series(along, phases, "points")],
-            y_limits=(-190, 190),
-        ),
-    ]
     return [
-        f for f in figures if not ((f.name == "layout" and lined) or (f.name == "phases" and beam.setup.real))
+        Figure("pattern", U, V, series, replace(image, values=levels), equal_axes=True),
+        Figure("pattern_3d", "u", "v", image=image, relief=True),
+        _cut(
+            beam,
+            meridian(phi).arc(-reach_deg, reach_deg),
+            marks,
+            "cut_1",
+            f"theta at phi = {phi:g} (degrees)",
+        ),
+        _cut(beam, across.arc(-reach_deg, reach_deg), marks, "cut_2", f"{sideways} (degrees)"),
     ]
+
+
+def _weights(beam: Beam) -> list[Figure]:
+    """Along a line; or on the layout, and by number to compare them with other designs'."""
+    (x, y, _), weights = beam.positions[0].T, beam.weights[0]
+    sizes = np.abs(weights) / (np.abs(weights).max() or 1)
+    steered = weights * np.exp(2j * np.pi * beam.positions[0] @ beam.setup.look)
+    phases = np.where(sizes > 0, np.angle(steered * steered.sum().conj(), deg=True), np.nan)
+    size, phase, axes = (
+        "amplitude (of the largest)",
+        "phase less steering (degrees)",
+        ("x (wavelengths)", "y (wavelengths)"),
+    )
+    if beam.setup.on_axis:
+        figures = [
+            Figure("amplitudes", axes[0], size, [Series(x, sizes, "points")], y_limits=(-0.05, 1.08)),
+            Figure("phases", axes[0], phase, [Series(x, phases, "points")], y_limits=(-190, 190)),
+        ]
+    else:
+        shades = Shade(sizes, size, (0, 1)), Shade(phases, phase, (-180, 180), cyclic=True)
+        numbered = Series(np.arange(len(sizes)) + 1.0, sizes, "points")
+        figures = [
+            Figure("layout", *axes, [Series(x, y, "points", shade=shades[0])], equal_axes=True),
+            Figure("amplitudes", "element number", size, [numbered], y_limits=(-0.05, 1.08)),
+            Figure("phases", *axes, [Series(x, y, "points", shade=shades[1])], equal_axes=True),
+        ]
+    return figures if np.nanmax(np.abs(phases), initial=0) > 0.01 else figures[:-1]
+
+
+def draw(beam: Beam, goals: Sequence[Goal], arcs: Sequence[Arc], view: Arc | Zone) -> list[Figure]:
+    """The figures of one design. `arcs` are those of its goals that lie in its cut."""
+    marks = [mark for goal in goals for mark in _marks(beam, goal.measure, goal.limit)]
+    if arcs:
+        return [_line_pattern(beam, arcs, goals, marks), *_weights(beam)]
+    behind = isinstance(view, Zone) and top_deg(view.caps) > 90 + 1e-9
+    return [*_planar_patterns(beam, marks, 180 if behind else 90), *_weights(beam)]

@@ -219,7 +219,7 @@ class ArrayProblem(Problem):
         return ties.keeping_gain(self, x, level)
 
     def figures(self, x: Array) -> list[Figure]:
-        return draw(self.beam(self.point(x)[None]), self.goals, self._arcs)
+        return draw(self.beam(self.point(x)[None]), self.goals, self._arcs, self.views[0][1].view)
 
     def exports(self, x: Array) -> dict[str, str]:
         return exports.files(self.beam(self.point(x)[None]), self.figures(x)[0], self.wavelength_m)

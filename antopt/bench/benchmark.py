@@ -1,5 +1,6 @@
 """A benchmark: every solver on every problem with every seed, resumable from its folder."""
 
+import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -88,7 +89,7 @@ def _skipped_if_unfit(planned: Record, solver: Solver, problem: Problem) -> Reco
     try:
         reason = skip_reason(solver, problem)
     except Exception as error:
-        return updated(planned, cause=describe(error))
+        return updated(planned, cause=describe(error), traceback=traceback.format_exc())
     return updated(planned, status="skipped", cause=reason) if reason else planned
 
 

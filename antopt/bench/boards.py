@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from antopt.bench import store
+from antopt.bench.earlier import mark_references
 from antopt.bench.summary import Standing, loss, sign_of, standings
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
@@ -18,7 +19,7 @@ from antopt.runs.fronts import front_fields
 from antopt.runs.record import Goal, Record, Status
 
 FORMAT = 1
-EDITION = 1
+EDITION = 2
 """Raise it when the pages or a best known value change. Those of earlier editions get a note, and do not fail."""
 MIN_SEEDS = 5
 _PACKAGE = Path(__file__).parents[1]
@@ -48,10 +49,13 @@ class Entry(BaseModel):
     versions: dict[str, str]
     results: list[Result]
     designs: list[list[float]]
+    solver_revision: int = 1
     checksum: str = ""
 
     def digest(self) -> str:
-        return store.digest(self.model_dump(mode="json", exclude={"checksum"}))
+        """Fields at their defaults stay out, so that adding one leaves earlier checksums valid."""
+        idle = {name for name, field in Entry.model_fields.items() if getattr(self, name) == field.default}
+        return store.digest(self.model_dump(mode="json", exclude={"checksum", *idle}))
 
     @classmethod
     def of(cls, standing: Standing) -> Self:
@@ -74,6 +78,7 @@ class Entry(BaseModel):
         entry = cls(
             solver=best.solver,
             options=best.options,
+            solver_revision=best.solver_revision,
             track=standing.track,
             versions=best.versions,
             results=results,
@@ -109,7 +114,7 @@ class Board(BaseModel):
         )
 
     def records(self) -> list[Record]:
-        """The results as records without designs or traces, marked as references."""
+        """The results as records without traces, marked as references. Each has the x of its solver's best run."""
         shared = self.model_dump(
             include={"problem", "parameters", "revision", "budget", "paper", "known", "check"}
         )
@@ -118,12 +123,13 @@ class Board(BaseModel):
             Record.model_construct(
                 **shared,
                 **result.model_dump(exclude={"value", "check"}),
-                **entry.model_dump(include={"solver", "options", "track", "versions"}),
+                **entry.model_dump(include={"solver", "options", "solver_revision", "track", "versions"}),
                 goals=self.goals,
                 feasible=result.value is not None,
                 objectives={} if result.value is None or front else {name: result.value},
                 metrics={} if result.check is None else {self.check or "": result.check},
                 hypervolume=result.value if front else None,
+                x=entry.designs[0] if entry.designs and not front else None,
                 reference=True,
             )
             for entry in self.entries
@@ -135,18 +141,21 @@ def load_all(folder: Path) -> dict[str, Board]:
     return {path.stem: Board.load(path) for path in sorted(folder.glob("*.json"))}
 
 
-def with_references(records: Sequence[Record]) -> list[Record]:
+def with_references(records: Sequence[Record], registry: Registry) -> list[Record]:
     """The records, and the shipped results of other solvers on the same problems under the same conditions."""
-    merged = list(records)
+    references = []
     for entries in standings(records).values():
-        first, present = entries[0].runs[0], {store.solver_key(entry.runs[0]) for entry in entries}
+        first, own = entries[0].runs[0], [entry.runs[0] for entry in entries]
+        present = {name for run in own for name in (store.solver_key(run), run.solver)}
         if (path := SHIPPED / f"{store.problem_key(first)}.json").exists() and not first.apart:
-            merged += [
+            references += [
                 run.model_copy(update={"problem": first.problem})
                 for run in Board.load(path).records()
-                if store.conditions(run) == store.conditions(first) and store.solver_key(run) not in present
+                if store.conditions(run) == store.conditions(first)
+                and not present & {store.solver_key(run), run.solver}
             ]
-    return merged
+    mark_references(references, registry)
+    return [*records, *references]
 
 
 def published(problem: Any) -> dict[str, Any]:
@@ -191,9 +200,11 @@ def update(registry: Registry, records: Sequence[Record], folder: Path) -> Itera
             settings = first.model_dump(
                 include={"problem", "parameters", "revision", "budget", "goals", "check"}
             )
+            kept = [
+                each for each in (old.entries if old else []) if each.solver not in {e.solver for e in fresh}
+            ]
             keyed = {
-                (each.solver.partition(":")[0], store.digest(each.options)): each
-                for each in [*(old.entries if old else []), *fresh]
+                (each.solver.partition(":")[0], store.digest(each.options)): each for each in kept + fresh
             }
             merged = [keyed[key] for key in sorted(keyed)]
             Board(edition=EDITION, **settings, **published(problem), entries=merged).save(path)

@@ -1,7 +1,6 @@
 """Marks the runs of a folder that are no longer current, so that they are never pooled in silence."""
 
 import contextlib
-import functools
 import warnings
 from collections.abc import Sequence
 
@@ -9,23 +8,34 @@ from antopt.bench import store
 from antopt.bench.summary import grouped
 from antopt.core.errors import InputError
 from antopt.core.registry import Registry
-from antopt.runs.plan import solver_fields
+from antopt.runs.plan import problem_code, solver_fields
 from antopt.runs.record import Record
+
+
+def _today(registry: Registry, records: Sequence[Record]) -> dict[str, Record]:
+    """What the solvers' names stand for now, as far as they are installed."""
+    found = {}
+    for spec in {run.solver for run in records}:
+        with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+            found[spec] = Record.model_construct(**solver_fields(registry, spec))
+    return found
+
+
+def mark_references(records: Sequence[Record], registry: Registry) -> None:
+    """Mark the leaderboards' runs whose solvers have changed since."""
+    today = _today(registry, records)
+    for run in records:
+        if (now := today.get(run.solver)) and store.solver_version(run) != store.solver_version(now):
+            run.mark = store.difference(run, now)
 
 
 def mark_earlier(records: Sequence[Record], registry: Registry) -> None:
     """`records` come oldest first. A solver's earlier version is marked, and ranked apart once it is run again."""
-
-    @functools.cache
-    def today(spec: str) -> Record | None:
-        with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
-            return Record.model_construct(**solver_fields(registry, spec))
-        return None
-
+    today = _today(registry, records)
     for runs in grouped(records, store.problem_key):
-        latest = max(run.revision for run in runs)
+        latest, code = max(run.revision for run in runs), problem_code(registry, runs[-1].problem)
         for own in grouped(runs, lambda run: f"{run.revision} {run.solver}"):
-            current = today(own[-1].solver) or own[-1]
+            current = today.get(own[-1].solver, own[-1])
             versions = list(dict.fromkeys(map(store.solver_version, reversed(own))))
             shown = (
                 store.solver_version(current) if store.solver_version(current) in versions else versions[0]
@@ -36,5 +46,7 @@ def mark_earlier(records: Sequence[Record], registry: Registry) -> None:
                     run.mark = store.difference(run, current) + f" {version[:4]}" * (len(versions) > 2)
                 if run.revision < latest:
                     run.apart = f"earlier revision {run.revision}"
+                elif store.problem_edited(run, code.code_hash if code else runs[-1].problem_hash):
+                    run.apart = f"earlier code {(run.problem_hash or '')[:4]}"
                 elif version != shown:
                     run.apart = "earlier runs"

@@ -1,5 +1,7 @@
-"""Intervals, rank tests and anytime measures. docs/comparing.md gives the definitions."""
+"""Intervals, rank tests and ranks. docs/comparing.md gives the definitions."""
 
+import functools
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,15 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from antopt.bench.summary import Standing, loss, sign_of
+from antopt.bench.summary import Standing
 from antopt.core.space import Array
-from antopt.runs.record import Record
 
 LEVEL = 0.05
 TRACKS = ("structured", "black-box")
-TARGET_SHARES = np.logspace(0, -3, 13)[1:]  # of the way back from the best value to the first
-HEADLINE = 3  # the target a tenth of the way back
-GRID = 40
+MOST_EXACT = 60  # runs in both samples together; from there on the normal approximation is close
 
 
 def median_interval(losses: Sequence[float]) -> tuple[float, float]:
@@ -33,21 +32,53 @@ def holm(p_values: Sequence[float]) -> Array:
     return adjusted
 
 
-def _comparable(entry: Standing) -> Array:
-    """Losses rounded to what the referee can tell; infeasible runs come late, and failed ones last."""
-    decimals = 2 if entry.runs[0].goals[0].unit.startswith("dB") else 4
-    return np.array([2e300 if run.failed else min(round(loss(run), decimals), 1e300) for run in entry.runs])
+@functools.lru_cache(maxsize=4096)
+def _rank_sums(doubled_ranks: tuple[int, ...], count: int) -> Array:
+    """In how many ways `count` of the ranks add up to each sum."""
+    ways = np.zeros((count + 1, sum(sorted(doubled_ranks)[-count:]) + 1))
+    ways[0, 0] = 1
+    for rank in doubled_ranks:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    return np.asarray(ways[count])
+
+
+def mann_whitney(ours: Sequence[float], theirs: Sequence[float]) -> float:
+    """The two-sided p-value. On small samples it is exact, ties included, which scipy's own is not."""
+    pooled = np.sort([*ours, *theirs])
+    if pooled[0] == pooled[-1]:
+        return 1.0
+    if len(pooled) > MOST_EXACT:
+        return float(stats.mannwhitneyu(ours, theirs, method="asymptotic").pvalue)
+
+    def doubled_ranks(values: Sequence[float] | Array) -> Array:
+        return np.asarray(np.searchsorted(pooled, values) + np.searchsorted(pooled, values, side="right") + 1)
+
+    ways, found = _rank_sums(tuple(doubled_ranks(pooled).tolist()), len(ours)), doubled_ranks(ours).sum()
+    return float(min(2 * min(ways[: found + 1].sum(), ways[found:].sum()) / ways.sum(), 1))
 
 
 def p_value(a: Standing, b: Standing) -> float:
-    """Two-sided Mann-Whitney."""
-    ours, theirs = _comparable(a), _comparable(b)
-    return float(stats.mannwhitneyu(ours, theirs).pvalue) if np.ptp(np.append(ours, theirs)) else 1.0
+    return mann_whitney(a.keys, b.keys)
 
 
 def win_share(a: Standing, b: Standing) -> float:
     """The share of pairs of runs that a wins, with ties as halves."""
-    return float((1 - np.sign(_comparable(a)[:, None] - _comparable(b))).mean() / 2)
+    return float((1 - np.sign(np.subtract.outer(a.keys, b.keys))).mean() / 2)
+
+
+def too_few_seeds(entries: Sequence[Standing]) -> list[str]:
+    """A sentence for each track in which even solvers whose runs never overlap would tie."""
+    lines = []
+    for track in TRACKS:
+        counts = [len(entry.runs) for entry in entries if not entry.skipped and entry.track == track]
+        tests = len(counts) - 1
+        if tests > 0 and 2 * tests / math.comb(counts[0] + min(counts[1:]), counts[0]) >= LEVEL:
+            needed = next(n for n in itertools.count(2) if 2 * tests / math.comb(2 * n, n) < LEVEL)
+            lines.append(
+                f"Too few seeds: with {min(counts)}, rank tests cannot separate the {len(counts)} solvers of the "
+                f"{track} track, so a tie says nothing. That takes {needed} seeds for each."
+            )
+    return lines
 
 
 @dataclass(frozen=True)
@@ -80,50 +111,3 @@ def places(entries: Sequence[Standing]) -> list[Place]:
             result += [Place(entry, rank, count > 1) for entry in rest[:count]]
             rest, rank = rest[count:], rank + count
     return result
-
-
-class Anytime:
-    """How soon one problem's runs reach a ladder of targets between their first and their best values."""
-
-    def __init__(self, runs: Sequence[Record]) -> None:
-        traced = [losses[np.isfinite(losses)] for losses in map(self.losses, runs)]
-        traced = [each for each in traced if len(each)] or [np.zeros(1)]
-        best, first = min(each.min() for each in traced), float(np.median([each[0] for each in traced]))
-        self.targets: Array = best + max(first - best, 1e-9) * TARGET_SHARES
-        seconds = max([run.cpu_seconds for run in runs] + [0.01])
-        self.grids = {
-            "evaluations": np.geomspace(1, max([run.budget or run.evaluations for run in runs] + [2]), GRID),
-            "cpu_seconds": np.geomspace(seconds / 1000, seconds, GRID),
-        }
-
-    @staticmethod
-    def losses(run: Record) -> Array:
-        """The trace with smaller being better, and infinite while nothing is feasible."""
-        values = sign_of(run) * np.array(run.trace.value, dtype=float)
-        return np.where((np.array(run.trace.violation) == 0) & np.isfinite(values), values, np.inf)
-
-    def curves(self, entry: Standing, cost: str) -> Array:
-        """Each run's best loss at each cost of the grid, (runs, grid)."""
-        return np.array([
-            np.append(np.inf, np.minimum.accumulate(self.losses(run)))[
-                np.searchsorted(getattr(run.trace, cost), self.grids[cost] * (1 + 1e-9), side="right")
-            ]
-            for run in entry.runs
-        ])  # fmt: skip
-
-    def ecdf(self, entry: Standing, cost: str = "evaluations") -> Array:
-        """The share of pairs of a run and a target that are reached, at each cost of the grid."""
-        return np.asarray((self.curves(entry, cost)[:, :, None] <= self.targets).mean(axis=(0, 2)))
-
-    def score(self, entry: Standing) -> float:
-        """The area under the ECDF on a log scale of evaluations, from 0 to 1."""
-        return float(self.ecdf(entry).mean())
-
-    def expected_cost(self, entry: Standing, cost: str) -> float:
-        """The expected running time to the headline target: all that the runs spent on it, per success."""
-        spent, successes = 0.0, 0
-        for run in entry.runs:
-            reached = np.flatnonzero(self.losses(run) <= self.targets[HEADLINE])
-            spent += getattr(run.trace, cost)[reached[0]] if len(reached) else getattr(run, cost)
-            successes += bool(len(reached))
-        return spent / successes if successes else math.inf

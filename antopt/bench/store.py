@@ -46,7 +46,12 @@ def comparison_key(record: Record) -> str:
 
 
 def _generation(record: Record) -> str:
-    return digest([record.revision, solver_version(record)])
+    return digest([record.revision, solver_version(record), *filter(None, [record.problem_hash])])
+
+
+def problem_edited(old: Record, now: str | None) -> bool:
+    """A plugin's problem has other code than in an earlier run. The first release kept no hash of it."""
+    return bool(old.problem_hash and now and old.problem_hash != now)
 
 
 def run_key(record: Record) -> tuple[str, str, int]:
@@ -129,6 +134,8 @@ class Store:
                 changed.add(
                     f"those on revision {old.revision} of {old.problem} are ranked apart, and done again"
                 )
+            elif problem and problem_edited(old, problem.problem_hash):
+                changed.add(f"those on earlier code of {old.problem} are ranked apart, and done again")
             elif solver and solver_version(solver) != solver_version(old):
                 changed.add(
                     f"those of {old.solver} with {difference(old, solver)} are marked, and done again"

@@ -5,6 +5,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from antopt.bench.store import comparison_key, solver_version
 from antopt.runs.record import Record
@@ -38,11 +39,27 @@ class Standing:
 
     @property
     def solver(self) -> str:
+        return self.runs[0].solver if self.runs[0].reference else self.label
+
+    @property
+    def label(self) -> str:
+        """The solver, with a star if its runs are from the leaderboards, and a mark if it has changed since."""
         return self.runs[0].solver_label
 
     @property
     def losses(self) -> list[float]:
         return [loss(run) for run in self.runs]
+
+    @property
+    def values(self) -> list[float]:
+        """Of the feasible runs."""
+        return [sign_of(self.runs[0]) * each for each in self.losses if math.isfinite(each)]
+
+    @cached_property
+    def keys(self) -> list[float]:
+        """Losses rounded to what the referee can tell; infeasible runs come late, and failed ones last."""
+        decimals = 2 if self.runs[0].goals[0].unit.startswith("dB") else 4
+        return [2e300 if run.failed else min(round(loss(run), decimals), 1e300) for run in self.runs]
 
     def value_at(self, share: float) -> float | None:
         """The value that this share of the runs matched or beat."""
@@ -56,6 +73,20 @@ class Standing:
     @property
     def best(self) -> float | None:
         return self.value_at(0)
+
+    @property
+    def worst(self) -> float | None:
+        return self.value_at(1)
+
+    @property
+    def mean(self) -> float | None:
+        """Of the feasible runs."""
+        return statistics.fmean(self.values) if self.values else None
+
+    @property
+    def deviation(self) -> float | None:
+        """The sample standard deviation of the feasible runs."""
+        return statistics.stdev(self.values) if len(self.values) > 1 else None
 
     @property
     def spread(self) -> float | None:

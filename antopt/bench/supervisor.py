@@ -49,8 +49,12 @@ class Supervisor:
             return Record.load(result)
         if self._late:
             return updated(planned, status="timeout", cause=f"Still running after {limit:g} s.")
-        last_words = log.read_bytes()[-2000:].decode(errors="replace").strip().rpartition("\n")[2]
-        return updated(planned, status="crashed", cause=f"{_ending(status)} {last_words[-200:]}".strip())
+        printed = (
+            log.read_bytes()[-20_000:].decode(errors="replace").partition("\nExtension modules:")[0].strip()
+        )
+        last_words = printed.partition("Fatal Python error")[0].strip().rpartition("\n")[2]
+        cause = f"{_ending(status)} {last_words[-200:]}".strip()
+        return updated(planned, status="crashed", cause=cause, traceback=printed or None)
 
     def _started(self) -> subprocess.Popen[bytes]:
         if self._process and self._process.poll() is not None:

@@ -7,6 +7,7 @@ closes, the benchmark is gone, and the worker ends with all that it started.
 """
 
 import contextlib
+import faulthandler
 import functools
 import os
 import select
@@ -39,6 +40,7 @@ def serve(folder: Path, plugins: list[str]) -> NoReturn:
     requests, answers = os.dup(0), os.dup(1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    faulthandler.enable()
     warnings.simplefilter("ignore", AntoptWarning)  # the benchmark has shown them
     registry = load_registry(plugins)
     build_problem = functools.lru_cache(maxsize=2)(registry.problem)
@@ -51,7 +53,8 @@ def serve(folder: Path, plugins: list[str]) -> NoReturn:
                 raise RuntimeError("the problem's files changed while the benchmark was running")
             prepare(solver, problem)
         except (Exception, SystemExit) as error:
-            return functools.partial(updated(planned, cause=describe(error)).save, folder / "record.json")
+            failed = updated(planned, cause=describe(error), traceback=traceback.format_exc())
+            return functools.partial(failed.save, folder / "record.json")
         return lambda: execute(registry, planned, problem, solver).save(folder / "record.json")
 
     while os.read(requests, 1):

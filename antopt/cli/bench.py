@@ -1,6 +1,5 @@
 """`antopt bench`."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,6 +24,8 @@ if TYPE_CHECKING:
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @click.option("--out", type=Path, metavar="DIR", help="Keep the runs here.  [default: under antopt-results]")
+@options.against
+@options.leaderboards
 @options.as_json
 @click.pass_obj
 def command(
@@ -39,6 +40,8 @@ def command(
     timeout: float | None,
     scheduler: str | None,
     out: Path | None,
+    against: str | None,
+    leaderboards: bool | None,
     as_json: bool,
 ) -> None:
     """Compare solvers on problems. What is not given comes from SUITE, a name or a TOML file; by default `quick`.
@@ -47,9 +50,10 @@ def command(
     """
     from antopt.api import comparisons
     from antopt.bench import benchmark
-    from antopt.cli import display
+    from antopt.bench.comparison import Choices, Comparison
+    from antopt.cli import display, rankings
 
-    registry = context.registry
+    registry, choices = context.registry, Choices(against=against, leaderboards=leaderboards is not False)
     planned = comparisons.plan_benchmark(registry, suite, problems, solvers, seeds, budget, time)
     folder = out or benchmark.default_folder(planned)
     click.echo(f"{len(planned)} runs, kept in {folder}. If interrupted, the same command resumes.", err=True)
@@ -59,34 +63,13 @@ def command(
         def advance(record: "Record") -> None:
             bar.update(row, advance=1, description=f"{record.solver} on {record.problem}")
 
-        records = comparisons.run_benchmark(registry, planned, folder, jobs, timeout, scheduler, advance)
+        records = comparisons.run_benchmark(
+            registry, planned, folder, jobs, timeout, scheduler, advance, choices
+        )
     if as_json:
         context.print_json([record.data() for record in records])
     else:
-        _print_standings(context, records)
+        context.print(*rankings.described(Comparison(records, registry, choices), registry))
         context.print(f"The report is {folder / 'report.html'}.")
     if any(record.failed for record in records):
         options.fail()
-
-
-def _print_standings(context: options.Context, records: Sequence["Record"]) -> None:
-    from antopt.api.scoring import published
-    from antopt.bench.boards import with_references
-    from antopt.bench.summary import causes, standings
-    from antopt.cli import display
-
-    for problem, entries in standings(with_references(records)).items():
-        first = next(run for run in records if run.problem == problem)
-        rescored = None if first.has_front else published(context.registry.problem(problem))
-        figures = display.references(first, rescored)
-        context.print(
-            "",
-            f"{problem}: {display.ranked_by([run for entry in entries for run in entry.runs])}",
-            *filter(None, [figures]),
-        )
-        context.print(display.standings_table(entries), *causes(entries))
-    context.print(
-        "",
-        "Tracks are ranked apart; = is a tie by rank tests. Spread is the interquartile range.",
-        "A dash means too few feasible runs; * is from the leaderboards, timed on another machine.",
-    )

@@ -1,17 +1,15 @@
 """Results as tables for the terminal."""
 
 import contextlib
-import itertools
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from antopt.bench.summary import Standing
 from antopt.core.task import Task
 from antopt.runs.record import Goal, Member, Record, Scored
 
@@ -121,7 +119,7 @@ def cost(record: Record) -> str:
     return f"{record.evaluations:,} evaluations, {record.cpu_seconds:.2f} s of CPU, {record.track} track"
 
 
-def _corner(record: Record) -> str:
+def corner(record: Record) -> str:
     return ", ".join(
         f"{name} {value:.4g}" for name, value in zip(record.objectives, record.corner or [], strict=True)
     )
@@ -129,35 +127,7 @@ def _corner(record: Record) -> str:
 
 def volume(record: Record) -> str:
     distance = "" if record.igd_plus is None else f" IGD+ {number(record.igd_plus)}."
-    return f"Hypervolume {number(record.hypervolume)} from {_corner(record)}.{distance}"
-
-
-def ranked_by(runs: Sequence[Record]) -> str:
-    if not runs[0].has_front:
-        return f"{runs[0].goals[0].sense} {runs[0].goals[0].name}"
-    return "maximize hypervolume" + next((f" from {_corner(run)}" for run in runs if run.corner), "")
-
-
-def standings_table(entries: Sequence[Standing]) -> Table:
-    from antopt.bench.statistics import places  # scipy.stats is slow to import
-
-    check = [name.partition("_")[0] for name in [entries[0].runs[0].check] if name]
-    check += ["IGD+"] * any(run.igd_plus is not None for entry in entries for run in entry.runs)
-    result = table("", "solver", "median", *check, "best", "spread", "feasible", "evals", "CPU s", left=2)
-    for track, ranked in itertools.groupby(places(entries), key=lambda place: place.entry.track):
-        result.add_row("", f"{track}:", style="italic")
-        for place in ranked:
-            entry, reference = place.entry, place.entry.runs[0].reference
-            result.add_row(
-                "failed" if entry.failed == len(entry.runs) else place.label,
-                entry.solver + " *" * reference,
-                *map(number, (entry.median, *[entry.checked] * len(check), entry.best, entry.spread)),
-                f"{entry.feasible}/{len(entry.runs)}",
-                f"{entry.evaluations:,.0f}",
-                f"{entry.cpu_seconds:.2f}",
-                style="red" if entry.failed else "dim" if reference else "",
-            )
-    return result
+    return f"Hypervolume {number(record.hypervolume)} from {corner(record)}.{distance}"
 
 
 def progress_bar() -> Progress:

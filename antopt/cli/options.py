@@ -62,6 +62,14 @@ errors = click.option(
     metavar="DB DEG",
     help="Also report under random amplitude and phase errors of these standard deviations.",
 )
+against = click.option(
+    "--against", metavar="SOLVER", help="Test the others against this one.  [default: a plugin's, or auto]"
+)
+leaderboards = click.option(
+    "--leaderboards/--no-leaderboards",
+    default=None,
+    help="Rank the shipped results too, marked *.  [default: yes]",
+)
 budget = click.option(
     "--budget", type=int, metavar="N", help="Evaluations per run; a derivative costs three."
 )

@@ -61,7 +61,8 @@ def command(
     picked = fronts.pick(record, *limits, best=best) if limits or best else None
     if out and built and picked:
         result.check_folder(out, record)
-        result.write_result(out, record, built, context.registry, picked)
+        record.pick = fronts.pick_of(record, picked, limits)
+        result.write_result(out, record, built, context.registry)
     if as_json:
         context.print_json(record.data() | {"picked": picked and picked.model_dump(mode="json")})
     else:

@@ -52,11 +52,14 @@ class Archive:
         self._waiting = 0
 
     def add(self, x: Array, values: Array) -> None:
-        self._x.append(x)
-        self._values.append(values)
-        self._waiting += len(x)
-        if self._waiting >= WAITING:
-            self.members()
+        while len(x):
+            room = WAITING - self._waiting
+            self._x.append(x[:room])
+            self._values.append(values[:room])
+            self._waiting += len(x[:room])
+            if self._waiting == WAITING:
+                self.members()
+            x, values = x[room:], values[room:]
 
     def members(self) -> tuple[Array, Array]:
         """The designs (points, n) and their objectives (points, m), by the first objective."""

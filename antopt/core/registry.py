@@ -45,6 +45,7 @@ class Plugin:
     version: str
     file: Path | None = None
     error: str | None = None
+    module: str = ""
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ class Registry:
         self.plugins.append(plugin)
         try:
             module = load()
+            plugin.module = getattr(module, "__name__", "") if inspect.ismodule(module) else module.__module__
             if (wanted := getattr(module, "ANTOPT_API", 1)) not in range(1, API_VERSION + 1):
                 raise InputError(
                     f"it is written for plugin API {wanted!r}, and this antopt has {API_VERSION}. Upgrade antopt."
@@ -214,7 +216,7 @@ def file_hash(path: Path) -> str:
 
 
 def _import(file: Path) -> ModuleType:
-    name = f"antopt_plugin_{file.stem}_{file_hash(file)}"
+    name = f"antopt_plugin_{file.stem}_{file_hash(file)}".replace(".", "_")
     spec = importlib.util.spec_from_file_location(name, file)
     if spec is None:
         raise ImportError("a plugin is a .py file")

@@ -1,5 +1,6 @@
 """Stored files: written atomically, and read only with a format version that this release knows."""
 
+import contextlib
 import json
 import os
 from pathlib import Path
@@ -43,15 +44,18 @@ def read_stored(path: Path, model: type[Stored], supported: int, what: str) -> S
         raise InputError(f"{path} is not {what} ({error}).") from error
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """Readers see the old file or the whole new one, whenever the writer dies."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("w", encoding="utf-8", newline="") as stream:
-            stream.write(text)
+        with partial.open("wb") as stream:
+            stream.write(content.encode() if isinstance(content, str) else content)
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(path)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()

@@ -4,7 +4,6 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
@@ -25,17 +24,14 @@ from antopt.core.capabilities import (
     collapse,
 )
 from antopt.core.errors import SolverError
-from antopt.core.fronts import Archive, hypervolume
+from antopt.core.keeper import Keeper, Point
 from antopt.core.problem import Evaluation, Problem
 from antopt.core.solver import Solver
 from antopt.core.space import Array, Space
 from antopt.core.view import View
 
 DERIVATIVE_COST = 3
-TRACE_STEPS_PER_DECADE = 50
-FRONT_TRACE_GROWTH = 1.15
 TIE = 1e-3  # of a proved objective, which may be given up for a second criterion
-ROUNDING = 1e-6  # in tolerances: a design exactly on its limit must not fail by the last bit
 
 
 class Stop(BaseException):
@@ -43,20 +39,6 @@ class Stop(BaseException):
 
     def __init__(self, task: "Task") -> None:
         self.task = task
-
-
-@dataclass(frozen=True)
-class Point:
-    """A design that was evaluated: its minimised objectives, and its violation (0 if feasible)."""
-
-    x: Array
-    objectives: Array
-    violation: float
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        """A sort key: feasible designs first, by their first objective."""
-        return self.violation, float(self.objectives[0])
 
 
 class Task:
@@ -78,36 +60,37 @@ class Task:
         self.budget = budget
         self.evaluations = 0
         self.counts: Counter[str] = Counter()
-        self.best: Point | None = None
         self.bound = -math.inf
         self.notes: list[str] = []
-        self.trace: list[tuple[int, float, float, float]] = []
-        """Improvements, thinned on a log scale: evaluations, CPU seconds, minimised value, violation."""
         self._problem, self._solvers = problem, solvers
-        self._tolerances = [constraint.tolerance for constraint in problem.constraints]
+        self._keeper = Keeper(problem)
+        self._start: Evaluation | None = None  # until the solver's first call, which gets it free
         self._target = -math.inf if target is None else target * problem.objectives[0].sign
         self._seconds = math.inf if seconds is None else seconds
         self._wall_start, self._cpu_start = time.monotonic(), time.process_time()
         self._finished, self._enough = False, -math.inf
-        self._archive: Archive | None = None
-        self._archiving = len(self.objectives) > 1
-        if self._archiving:
-            corner, signs = problem.reference.corner, [objective.sign for objective in self.objectives]
-            self._archive = Archive(
-                self.space.size, len(signs), None if corner is None else np.multiply(corner, signs)
-            )
+
+    @property
+    def best(self) -> Point | None:
+        """The best design so far: feasible ones first, then the least infeasible."""
+        return self._keeper.best
+
+    @property
+    def trace(self) -> list[tuple[int, float, float, float]]:
+        """Improvements, thinned on a log scale: evaluations, CPU seconds, minimised value, violation."""
+        return self._keeper.trace
 
     @property
     def front(self) -> tuple[Array, Array]:
         """With several objectives: the feasible non-dominated designs so far, and their minimised objectives."""
-        if self._archive is None:
+        if self._keeper.archive is None:
             raise SolverError("A problem with one objective has no front.")
-        return self._archive.members()
+        return self._keeper.archive.members()
 
     @property
     def corner(self) -> Array | None:
         """With several objectives: the minimised values beyond which designs earn no hypervolume, if known."""
-        return self._archive.corner if self._archive else None
+        return self._keeper.archive.corner if self._keeper.archive else None
 
     @property
     def remaining(self) -> float:
@@ -124,6 +107,11 @@ class Task:
     def cpu_seconds(self) -> float:
         return time.process_time() - self._cpu_start
 
+    @property
+    def idle(self) -> bool:
+        """The solver has asked for nothing, though it could have."""
+        return not self.evaluations or (self._start is not None and self.progress < 1 and not self._finished)
+
     def offers(self, capability: type) -> bool:
         """Whether the problem has a capability."""
         return self._problem.offers(capability)
@@ -134,17 +122,31 @@ class Task:
         Points outside the space are moved to the nearest one inside.
         """
         points = self._admit(X)
+        if start := self._claim_start(points[0]):
+            return start if len(points) == 1 else _stacked(start, self._evaluate(points[1:]))
+        return self._evaluate(points)
+
+    def _evaluate(self, points: Array) -> Evaluation:
         self._afford(1)
-        asked = len(points)
+        asked, began = len(points), self.cpu_seconds if len(points) > 1 else 0.0
         if asked > self.remaining:
             points = points[: int(self.remaining)]
         result = self._problem.evaluate(points)
         self._problem.check_shapes(result, len(points))
         self._charge("points", len(points), len(points))
-        self._observe(points, result)
+        self._observe(points, result, began)
         if len(points) < asked:
             raise Stop(self)
         return result
+
+    def _claim_start(self, point: Array) -> Evaluation | None:
+        """The start's values, if the solver's first call asks for them again."""
+        start, self._start, space = self._start, None, self.space
+        return (
+            start
+            if start and (abs(point - space.start) <= 1e-12 * (space.upper - space.lower)).all()
+            else None
+        )
 
     def gradient(self, x: ArrayLike) -> Gradient:
         """The outputs at x with their derivatives, at three evaluations. Needs `Differentiable`."""
@@ -210,11 +212,11 @@ class Task:
             seed=self.rng,
             solvers=self._solvers,
         )
-        archiving, self._archiving = self._archiving, False
+        archiving, self._keeper.archiving = self._keeper.archiving, False
         try:
             child.run(solver)
         finally:
-            self._archiving = archiving
+            self._keeper.archiving = archiving
         if keep and archiving and child.best:
             self.evaluate(child.best.x)
         return child.best
@@ -225,7 +227,7 @@ class Task:
         That is on the problem's own second criterion, which for an array is the gain, and on this task's budget.
         """
         problem = self._problem
-        if self._archive or not isinstance(problem, Tied):
+        if self._keeper.archive or not isinstance(problem, Tied):
             return self.run(solver)
         self._enough = min(problem.negligible(), math.inf if math.isinf(self._target) else self._target)
         self.run(solver)
@@ -254,14 +256,16 @@ class Task:
             self.evaluations += child.evaluations
         if child.best and not child.best.violation and child.best.rank[1] < before - 10 * TIE:
             self._charge("points", 1, 1)
-            self.best = Point(child.best.x, problem.evaluate(child.best.x[None]).objectives[0], 0.0)
+            self._keeper.best = Point(child.best.x, problem.evaluate(child.best.x[None]).objectives[0], 0.0)
             self.note(f"Among equally good designs, this one has the least {second.objectives[0].name}.")
         return None
 
     def measure(self, x: ArrayLike, probes: Array) -> Array:
         """Build the design x and measure it, at one evaluation. Needs `Measurable`."""
+        if start := self._claim_start(self._admit(x)[0]):  # the measurement takes its evaluation's place
+            self.counts, self.evaluations = Counter(), 0
         point, problem = self._pay(Measurable, x, "measurements", 1)
-        self._observe(point[None], problem.evaluate(point[None]))
+        self._observe(point[None], start or problem.evaluate(point[None]))
         return np.asarray(problem.measure(point, probes))
 
     def blueprint(self) -> Any:
@@ -276,9 +280,7 @@ class Task:
 
     def violation(self, result: Evaluation) -> Array:
         """How far each design is from feasible, (batch,): its excesses summed, in tolerances."""
-        if not self.constraints:
-            return np.zeros(len(result.objectives))
-        return np.asarray(np.maximum(result.constraints / self._tolerances - ROUNDING, 0).sum(axis=1))
+        return self._keeper.violation(result)
 
     def note(self, text: str) -> None:
         """Leave a line for the user."""
@@ -286,8 +288,10 @@ class Task:
             self.notes.append(text)
 
     def run(self, solver: Solver | Callable[["Task"], object]) -> None:
-        """Run a solver until it returns or this task stops it."""
+        """Evaluate the start, if there is one, and run a solver until it returns or this task stops it."""
         try:
+            if not self.evaluations and self.space.start is not None:
+                self._start = self._evaluate(self.space.start[None].copy())
             getattr(solver, "solve", solver)(self)  # type: ignore[operator]
         except Stop as stop:
             if stop.task is not self:
@@ -302,6 +306,7 @@ class Task:
         return self.space.repair(points)
 
     def _afford(self, cost: int) -> None:
+        self._start = None
         # However short the time, the first call goes through, so that there is a design to show.
         late = self.evaluations and time.monotonic() - self._wall_start >= self._seconds
         enough = self.best and self.best.rank <= (0, self._enough)
@@ -327,45 +332,33 @@ class Task:
         count = len(self.objectives)
         self._observe(point[None], Evaluation(values[None, :count], values[None, count:]))
 
-    def _observe(self, points: Array, result: Evaluation) -> None:
-        top, values = 0, result.objectives[:, 0]
-        if len(points) > 1:  # lexsort puts NaN last
-            top = int(np.lexsort((values, self.violation(result), ~np.isfinite(values)))[0])
-        # In plain Python, which is several times faster than numpy on one row.
-        pairs = zip(result.constraints[top].tolist(), self._tolerances, strict=True)
-        rank = sum([max(excess / unit - ROUNDING, 0.0) for excess, unit in pairs]), float(values[top])
-        if not math.isfinite(rank[0] + rank[1]):
-            rank = math.inf, math.inf
-        if self.best is None or rank < self.best.rank:
-            objectives = np.append(rank[1], result.objectives[top, 1:])
-            self._improve(Point(points[top].copy(), objectives, rank[0]))
-        if self._archive and self._archiving:
-            fit = (self.violation(result) == 0) & np.isfinite(result.objectives).all(axis=1)
-            self._archive.add(points[fit], result.objectives[fit])
-            if not self.trace or self.evaluations > FRONT_TRACE_GROWTH * self.trace[-1][0]:
-                self.trace_front()
+    def _observe(self, points: Array, result: Evaluation, began: float = 0.0) -> None:
+        """Designs that have just been charged for. Those of a batch share its time since `began` evenly."""
+
+        def cost_at(row: int) -> tuple[int, float]:
+            now, later = self.cpu_seconds, len(points) - 1 - row
+            return self.evaluations - later, now - (now - began) * later / len(points)
+
+        before = self.best
+        self._keeper.see(points, result, cost_at)
+        if (
+            (best := self.best)
+            and best is not before
+            and best.rank <= (0, self._target)
+            and len(self.objectives) == 1
+        ):
+            self._finished = self._referee_confirms(best.x)
 
     def trace_front(self) -> None:
         """Add the front's hypervolume, negated, to the trace; it is NaN without a corner."""
-        values = self.front[1]
-        volume = math.nan if self.corner is None else hypervolume(values, self.corner)
-        self.trace.append((self.evaluations, self.cpu_seconds, -volume, 0.0 if len(values) else math.inf))
-
-    def _improve(self, best: Point) -> None:
-        self.best = best
-        if self._archive:
-            return
-        violation, value = best.rank
-        if self.trace and _trace_step(self.trace[-1][0]) == _trace_step(self.evaluations):
-            self.trace.pop()
-        self.trace.append((self.evaluations, self.cpu_seconds, value, violation))
-        if not violation and value <= self._target:
-            self._finished = self._referee_confirms(best.x)
+        self._keeper.trace_front((self.evaluations, self.cpu_seconds))
 
     def _referee_confirms(self, x: Array) -> bool:
         score, objective = self._problem.score(x), self.objectives[0]
         return score.feasible and objective.sign * score.objectives[objective.name] <= self._target
 
 
-def _trace_step(evaluations: int) -> int:
-    return math.ceil(TRACE_STEPS_PER_DECADE * math.log10(evaluations))
+def _stacked(first: Evaluation, rest: Evaluation) -> Evaluation:
+    return Evaluation(
+        np.vstack([first.objectives, rest.objectives]), np.vstack([first.constraints, rest.constraints])
+    )

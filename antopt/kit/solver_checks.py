@@ -118,7 +118,7 @@ def skips(runs: list[Trial]) -> Iterator[str]:
     for run in runs[1:]:
         if run.error:
             yield f"On {run.kind} it raised {describe(run.error)}. Mend that, or say in skip(problem) why not."
-        elif run.ended and not run.task.evaluations:
+        elif run.ended and run.task.idle:
             yield f"On {run.kind} it evaluated nothing. Call task.evaluate, or say in skip(problem) why it cannot run."
 
 

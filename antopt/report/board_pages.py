@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from antopt.bench.boards import Board
-from antopt.bench.statistics import TRACKS, places
+from antopt.bench.statistics import TRACKS, places, too_few_seeds
 from antopt.bench.summary import Standing, sign_of, standings
 from antopt.report.tables import figure
 
@@ -65,7 +65,7 @@ def _page(board: Board) -> str:
                 lines.append(
                     _row(place.label, text(entry.solver), *values, feasible, f"{entry.cpu_seconds:.2f}")
                 )
-    return "\n".join([*lines, ""])
+    return "\n".join([*lines, *(f"\n{line}" for line in too_few_seeds(entries)), ""])
 
 
 def pages(boards: Mapping[str, Board]) -> dict[str, str]:

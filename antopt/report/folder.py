@@ -1,20 +1,25 @@
 """The report of a folder: its page, and on request its tables and pictures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from antopt.bench import store
-from antopt.bench.boards import with_references
+from antopt.bench.comparison import Choices, Comparison
 from antopt.bench.earlier import mark_earlier
-from antopt.bench.summary import grouped, standings
+from antopt.bench.summary import grouped
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.stored import write_atomically
-from antopt.report import page, tables
+from antopt.report import latex, page, tables
+from antopt.report.ioh import ioh_files
 from antopt.report.study import Study
 from antopt.runs.fronts import share_corner
 from antopt.runs.record import RESULT, Record
+
+if TYPE_CHECKING:
+    from antopt.report.pictures import Picture
 
 
 def load_records(folder: Path, registry: Registry) -> list[Record]:
@@ -36,48 +41,80 @@ def load_records(folder: Path, registry: Registry) -> list[Record]:
     return sorted(kept, key=store.run_key)
 
 
-def write_page(
-    folder: Path, records: Sequence[Record], registry: Registry, problem: Problem | None = None
-) -> list[Study]:
-    """Write report.html. A benchmark's runs are set beside the leaderboards'."""
-    compared = records if (folder / RESULT).exists() else with_references(records)
-    studies = [Study(entries, registry, problem) for entries in standings(compared).values()]
-    write_atomically(folder / "report.html", page.render(studies, folder.resolve().name))
-    return studies
+class Report:
+    """One folder's runs. A benchmark's are set beside the leaderboards', unless the `choices` decline that."""
+
+    def __init__(
+        self,
+        folder: Path,
+        records: Sequence[Record],
+        registry: Registry,
+        choices: Choices | None = None,
+        problem: Problem | None = None,
+    ) -> None:
+        self.folder, self.records = folder, records
+        alone = (folder / RESULT).exists()
+        self.comparison = Comparison(
+            records, registry, Choices(leaderboards=False) if alone else choices or Choices.of(folder)
+        )
+        self.studies = [
+            Study(entries, registry, self.comparison.against, problem)
+            for entries in self.comparison.problems.values()
+        ]
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        return [row for study in self.studies for row in study.rows]
+
+    def write_page(self) -> None:
+        write_atomically(
+            self.folder / "report.html",
+            page.render(self.studies, self.comparison, self.folder.resolve().name),
+        )
+
+    def write_exports(self) -> None:
+        overall = self.comparison.overall()
+        files = {
+            "ranking.csv": tables.ranking_csv(self.rows),
+            "overall.csv": tables.overall_csv(overall),
+            "ranking.tex": latex.ranking(self.studies, overall),
+            "runs.csv": tables.runs_csv(self.records),
+        }
+        for name, text in (
+            files | {f"ioh/{name}": text for name, text in ioh_files(self.records).items()}
+        ).items():
+            write_atomically(self.folder / name, text)
+
+    def write_pictures(self) -> None:
+        captions = {}
+        for study in self.studies:
+            stem = store.problem_key(study.first) + f"-{store.comparison_key(study.first)}" * bool(
+                study.first.apart
+            )
+            for kind, caption, picture in _pictures(study):
+                for end in ("png", "pdf"):
+                    write_atomically(self.folder / f"figures/{stem}-{kind}.{end}", picture.data(end))
+                captions[f"figures/{stem}-{kind}.pdf"] = f"{study.first.problem_label}: {caption}."
+            if study.rivals:
+                write_atomically(self.folder / f"figures/{stem}-rivals.csv", tables.lines_csv(study.rivals))
+        write_atomically(self.folder / "figures.tex", latex.figures(captions))
 
 
-def write_exports(folder: Path, records: Sequence[Record], studies: Sequence[Study]) -> None:
-    rows = [row for study in studies for row in study.rows]
-    files = {
-        "ranking.csv": tables.ranking_csv(rows),
-        "ranking.tex": tables.ranking_latex(rows),
-        "runs.csv": tables.runs_csv(records),
-    }
-    for name, text in (
-        files | {f"ioh/{name}": text for name, text in tables.ioh_files(records).items()}
-    ).items():
-        write_atomically(folder / name, text)
-
-
-def write_pictures(folder: Path, studies: Sequence[Study]) -> None:
+def _pictures(study: Study) -> Iterator[tuple[str, str, "Picture"]]:
     from antopt.report import pictures  # matplotlib is slow to import
 
-    (folder / "figures").mkdir(exist_ok=True)
-    for study in studies:
-        stem = (
-            folder
-            / "figures"
-            / (
-                store.problem_key(study.first)
-                + f"-{store.comparison_key(study.first)}" * bool(study.first.apart)
-            )
+    title = study.first.problem_label
+    if not study.no_progress:
+        yield (
+            "progress",
+            "the median best value with its quartiles, and the targets reached",
+            pictures.progress(study),
         )
-        paths = {
-            kind: [Path(f"{stem}-{kind}.{end}") for end in ("png", "pdf")]
-            for kind in ("progress", "design", "front")
-        }
-        pictures.save_progress(study, *paths["progress"])
-        if study.best and study.best.front:
-            pictures.save_front(study.best, None, study.others, *paths["front"])
-        elif study.figures:
-            pictures.save_figure(study.figures[0], study.first.problem, *paths["design"])
+    if any(len(entry.values) > 1 for entry in study.entries):
+        yield "boxes", "the final values of the feasible runs", pictures.boxes(study.entries)
+    if study.best and study.best.front:
+        yield "front", "the best front", pictures.front(study.best, study.others)
+    elif study.figures:
+        yield "design", "the best design", pictures.figure(study.figures[0], title)
+    if study.rivals:
+        yield "rivals", "the leading solvers' best designs", pictures.figure(study.rivals, title)

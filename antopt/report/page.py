@@ -13,7 +13,9 @@ import jinja2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.bench.statistics import HEADLINE, TRACKS, win_share
+from antopt.bench.anytime import HEADLINE
+from antopt.bench.comparison import SIGNS, Comparison, versus
+from antopt.bench.statistics import TRACKS, too_few_seeds, win_share
 from antopt.bench.summary import causes, sign_of
 from antopt.core.figures import Figure
 from antopt.formats.design_files import design_csv
@@ -21,7 +23,19 @@ from antopt.report import charts
 from antopt.report.study import Study
 from antopt.runs.record import Member, Scored
 
+SCRIPTS = ("parts.js", "plots.js", "explorer.js", "comparison.js", "page.js")
 MISSING = 65535
+RUN_FIELDS = {
+    "seed",
+    "status",
+    "cause",
+    "bound",
+    "notes",
+    "evaluations",
+    "cpu_seconds",
+    "track",
+    "hypervolume",
+}
 FRONT_BYTES = 8_000_000  # of figures per problem
 
 
@@ -45,19 +59,21 @@ class _Arrays:
 def _figure(figure: Figure, pack: _Arrays, most: int = 1000) -> dict[str, Any]:
     data = asdict(figure)
     data["series"] = [each | {"x": pack(each["x"]), "y": pack(each["y"])} for each in data["series"]]
+    for shade in filter(None, (each["shade"] for each in data["series"])):
+        shade["values"] = pack(shade["values"])
     if image := figure.image:
         part = np.s_[:: math.ceil(len(image.x) / most)]
         data["image"] |= {
             "x": pack(image.x[part]),
             "y": pack(image.y[part]),
-            "values": pack(image.values[part, part]),
+            "values": pack(np.maximum(image.values[part, part], image.limits[0])),
         }
     return data
 
 
 def _design(study: Study, design: Scored | Member) -> dict[str, Any]:
     data = design.model_dump(
-        mode="json", include={"objectives", "constraints", "metrics", "broken", "warnings"}
+        mode="json", include={"objectives", "constraints", "metrics", "broken", "warnings", "errors"}
     )
     if study.problem and design.x:
         data["csv"] = design_csv(study.problem, design.design, design.x)
@@ -70,7 +86,8 @@ def _fronts(study: Study, pack: _Arrays) -> list[dict[str, Any]]:
         drawn[id(member)] = [_figure(each, pack, most=100) for each in figures]
     return [
         {
-            "solver": run.solver,
+            "solver": run.solver_label,
+            "pick": run.pick and run.pick.model_dump(),
             "seed": run.seed,
             "knee": run.knee,
             "members": [
@@ -81,14 +98,14 @@ def _fronts(study: Study, pack: _Arrays) -> list[dict[str, Any]]:
     ]
 
 
-def _problem(study: Study, pack: _Arrays) -> dict[str, Any]:
+def _problem(study: Study, pack: _Arrays, choices: Sequence[str]) -> dict[str, Any]:
     first, best, anytime = study.first, study.best, study.anytime
     curves = {
         cost: {
             "grid": grid.tolist(),
             "solvers": [
                 {
-                    "name": entry.solver,
+                    "name": entry.label,
                     "band": [*map(pack, study.band(entry, cost))],
                     "ecdf": pack(anytime.ecdf(entry, cost)),
                 }
@@ -97,6 +114,8 @@ def _problem(study: Study, pack: _Arrays) -> dict[str, Any]:
         }
         for cost, grid in anytime.grids.items()
     }
+    names = [goal.name for goal in first.goals] + [*filter(None, [first.check])]
+    names += [name for design in filter(None, [best, *study.others.values()]) for name in design.metrics]
     return first.model_dump(
         mode="json", include={"problem", "goals", "paper", "known", "check", "budget", "seconds"}
     ) | {
@@ -105,11 +124,32 @@ def _problem(study: Study, pack: _Arrays) -> dict[str, Any]:
         "corner": best and best.corner,
         "target": sign_of(first) * float(anytime.targets[HEADLINE]),
         "rows": study.rows,
+        "runs": {
+            entry.label: [charts.box_label(entry), entry.values]
+            for entry in study.entries
+            if not entry.skipped
+        },
+        "versus": {
+            own.label: {label: asdict(test) for label, test in versus(study.entries, own.label).items()}
+            for own in study.entries
+            if own.label in choices
+        },
+        "tooFew": too_few_seeds(study.entries),
         "causes": causes(study.entries),
+        "tracebacks": {
+            e.label: run.traceback for e in study.own for run in reversed(e.runs) if run.traceback
+        },
+        "ranked": charts.ranked_value(first),
+        "words": {name: charts.in_words(name, first.goals) for name in names},
+        "units": {name: charts.unit_of(name, first.goals) for name in names},
+        "noProgress": study.no_progress,
+        "rivals": study.rivals and _figure(study.rivals, pack),
         "curves": curves,
         "others": {name: _design(study, design) for name, design in study.others.items()},
         "best": best
-        and _design(study, best) | best.model_dump(mode="json", include={"solver", "seed", "bound", "notes"}),
+        and _design(study, best)
+        | best.model_dump(mode="json", include=RUN_FIELDS)
+        | {"solver": best.solver_label},
         "figures": [] if first.has_front else [_figure(each, pack) for each in study.figures],
         "fronts": _fronts(study, pack),
         "drawable": study.problem is not None,
@@ -123,7 +163,7 @@ def _wins(studies: Sequence[Study], track: str) -> dict[str, Any]:
         for a, b in itertools.permutations(
             [e for e in study.entries if not e.skipped and e.track == track], 2
         ):
-            shares.setdefault((a.solver, b.solver), []).append(win_share(a, b))
+            shares.setdefault((a.label, b.label), []).append(win_share(a, b))
     means = {pair: float(np.mean(values)) for pair, values in shares.items()}
     names = sorted(
         {a for a, _ in means},
@@ -132,15 +172,27 @@ def _wins(studies: Sequence[Study], track: str) -> dict[str, Any]:
     return {"track": track, "solvers": names, "shares": [[means.get((a, b)) for b in names] for a in names]}
 
 
-def render(studies: Sequence[Study], title: str) -> str:
+def render(studies: Sequence[Study], comparison: Comparison, title: str) -> str:
     from plotly.offline import get_plotlyjs
 
     pack, assets = _Arrays(), resources.files("antopt.report") / "assets"
+    choices = sorted({comparison.against, *(entry.label for study in studies for entry in study.own)})
+    totals = {label: comparison.overall(label) for label in choices}
     data = {
-        "problems": [_problem(study, pack) for study in studies],
+        "problems": [_problem(study, pack, choices) for study in studies],
+        "against": comparison.against,
+        "signs": SIGNS,
+        "overall": {label: asdict(each) | {"caption": each.caption} for label, each in totals.items()},
+        "dashes": charts.DASHES,
+        "markers": charts.MARKERS,
         "wins": [_wins(studies, track) for track in TRACKS],
         "versions": studies[0].first.versions,
-        "colours": {"solvers": charts.COLOURS, "limit": charts.LIMIT_COLOUR, **charts.REFERENCE_COLOURS},
+        "colours": {
+            "solvers": charts.COLOURS,
+            "limit": charts.LIMIT_COLOUR,
+            "level": charts.LEVEL_COLOUR,
+            **charts.REFERENCE_COLOURS,
+        },
         "arrays": list(pack.known),
     }
     template = jinja2.Environment(autoescape=True).from_string((assets / "page.html").read_text("utf-8"))
@@ -151,6 +203,6 @@ def render(studies: Sequence[Study], title: str) -> str:
         style=(assets / "page.css").read_text("utf-8"),
         scripts=[
             get_plotlyjs(),
-            *((assets / name).read_text("utf-8") for name in ("parts.js", "explorer.js", "page.js")),
+            *((assets / name).read_text("utf-8") for name in SCRIPTS),
         ],
     )

@@ -32,29 +32,26 @@ def check_folder(folder: Path, planned: Record) -> None:
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
 
 
-def write_result(
-    folder: Path, record: Record, problem: Problem, registry: Registry, picked: Member | None = None
-) -> None:
+def write_result(folder: Path, record: Record, problem: Problem, registry: Registry) -> None:
     """The record, and the files of its design; for a front, of the picked design or else the knee."""
     from antopt.report import charts, pictures  # matplotlib is slow to import
-    from antopt.report.folder import write_page
+    from antopt.report.folder import Report
 
     record.save(folder / RESULT)
-    write_page(folder, [record], registry, problem)
-    x, design = (picked.x, picked.design) if picked else (record.x or [], record.design)
-    files = {"design.csv": design_csv(problem, design, x)}
+    Report(folder, [record], registry, problem=problem).write_page()
+    design = record.front[record.pick.index] if record.front and record.pick else record
+    x, others = design.x or [], charts.reference_designs(problem)
+    files: dict[str, str | bytes] = {"design.csv": design_csv(problem, design.design, x)}
     if problem.offers(Exportable) and isinstance(problem, Exportable):
         files |= problem.exports(np.array(x))
-    others = charts.reference_designs(problem)
     if record.front:
         files["front.csv"] = _front_csv(record.front, problem.space.names)
-        pictures.save_front(record, picked, others, folder / "front.png")
-    for name, text in files.items():
-        write_atomically(folder / Path(name).name, text)
-    for figure in charts.design_figures(
-        problem, x, "picked" if picked else "knee" if record.front else "result", others
-    ):
-        pictures.save_figure(figure, record.problem, folder / f"{Path(figure.name).name}.png")
+        files["front.png"] = pictures.front(record, others).data()
+    label = "picked" if record.pick else "knee" if record.front else "result"
+    for figure in charts.design_figures(problem, x, label, others):
+        files[f"{figure.name}.png"] = pictures.figure(figure, record.problem).data()
+    for name, content in files.items():
+        write_atomically(folder / Path(name).name, content)
 
 
 def _front_csv(front: Sequence[Member], variables: Sequence[str]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from antopt.bench.statistics import Anytime
+from antopt.bench.anytime import Anytime
 from antopt.bench.summary import Standing, loss, sign_of
 from antopt.core.errors import InputError
 from antopt.core.figures import Figure
@@ -19,6 +19,7 @@ from antopt.core.space import Array
 from antopt.report import charts, tables
 from antopt.runs.record import Member, Record, Scored
 
+MOST_RIVALS = 5  # more patterns in one plot cannot be told apart
 DRAWING_SECONDS = 10  # per problem, for the designs of its fronts
 
 
@@ -26,6 +27,7 @@ DRAWING_SECONDS = 10  # per problem, for the designs of its fronts
 class Study:
     entries: Sequence[Standing]
     registry: Registry
+    against: str
     given: Problem | None = None
 
     @property
@@ -43,7 +45,7 @@ class Study:
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
-        return tables.ranking(self.entries, self.anytime)
+        return tables.ranking(self.entries, self.anytime, self.against)
 
     @cached_property
     def problem(self) -> Problem | None:
@@ -78,13 +80,36 @@ class Study:
     def figures(self) -> list[Figure]:
         if not (self.problem and self.best and self.best.x):
             return []
-        return charts.design_figures(self.problem, self.best.x, self.best.solver, self.others)
+        label = self.best.solver if len(self.entries) > 1 else "result"
+        return charts.design_figures(self.problem, self.best.x, label, self.others)
+
+    @cached_property
+    def rivals(self) -> Figure | None:
+        """The leading solvers' best feasible designs, one over the other."""
+        if not self.problem or self.first.has_front:
+            return None
+        bests = {entry.label: min(entry.runs, key=loss).x for entry in self.entries if entry.feasible}
+        return charts.overlaid(
+            self.problem, dict([(name, x) for name, x in bests.items() if x][:MOST_RIVALS])
+        )
+
+    @cached_property
+    def no_progress(self) -> str | None:
+        """Why there are no curves to draw, if there are none."""
+        runs = [run for entry in self.own for run in entry.runs]
+        if self.first.has_front and not any(np.isfinite(run.trace.value).any() for run in runs):
+            return "There are no curves: hypervolume is traced only where each objective has its worst value."
+        if len(runs) == 1 and np.isfinite(self.anytime.losses(runs[0])).sum() in (1, 2):
+            return "There is no curve: the run reached its result in one step."
+        if not any(np.isfinite(self.band(entry, "evaluations")[1]).any() for entry in self.own):
+            return "There are no curves: no solver found a feasible design in half of its runs."
+        return None
 
     def band(self, entry: Standing, cost: str) -> Array:
         """The quartiles of the best value so far, (3, grid); NaN where too few runs have one."""
-        quartiles = np.quantile(
-            self.anytime.curves(entry, cost), [0.25, 0.5, 0.75], axis=0, method="inverted_cdf"
-        )
+        quartiles = np.sort(self.anytime.curves(entry, cost), axis=0)[
+            np.ceil(np.array([0.25, 0.5, 0.75]) * len(entry.runs)).astype(int) - 1
+        ]
         return np.where(np.isfinite(quartiles), sign_of(self.first) * quartiles, np.nan)
 
     @cached_property
@@ -94,9 +119,16 @@ class Study:
         return [run for run in middles if run.front]
 
     def drawn_members(self) -> Iterator[tuple[Member, list[Figure]]]:
-        """The fronts' designs with their figures: the knees, then ever closer ones, while time lasts."""
+        """The fronts' designs and figures, while time lasts: the picked one, the knees, then ever closer ones."""
         ranked = [
-            (-1 if index == run.knee else index * 0.618 % 1, member)
+            (
+                -2
+                if run.pick and index == run.pick.index
+                else -1
+                if index == run.knee
+                else index * 0.618 % 1,
+                member,
+            )
             for run in self.fronts
             for index, member in enumerate(run.front or [])
         ]

@@ -1,6 +1,7 @@
 """One run: a solver works on a task, and the referee scores what the task kept."""
 
 import math
+import traceback
 from collections.abc import Callable
 from typing import Any
 
@@ -49,7 +50,7 @@ def execute(
             if planned.has_front and task.best:
                 task.trace_front()
             spent = _spent(task) | {"notes": [*planned.notes, *task.notes]}
-            if task.best is None:
+            if task.best is None or task.idle:
                 raise SolverError("The solver ended without evaluating a design.")
             if planned.has_front:
                 scores = [problem.score(x) for x in (task.front[0] if len(task.front[0]) else [task.best.x])]
@@ -63,6 +64,7 @@ def execute(
             planned,
             status="error",
             cause=describe(error),
+            traceback=traceback.format_exc(),
             **(_spent(task) | {"notes": task.notes} if task else {}),
         )
 

@@ -11,7 +11,7 @@ from antopt.core import fronts
 from antopt.core.errors import InputError, unknown
 from antopt.core.problem import Problem, Score
 from antopt.core.space import Array
-from antopt.runs.record import Member, Record, score_fields
+from antopt.runs.record import Member, Pick, Record, score_fields
 
 _LIMIT = re.compile(r"\s*(.+?)\s*(<=|>=|<|>)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
 
@@ -92,3 +92,14 @@ def pick(record: Record, *limits: str, best: str | None = None) -> Member | None
         m for m in record.front if all(holds((m.metrics | m.objectives)[name], v) for name, holds, v in tests)
     ]
     return min(within, key=lambda member: sign * member.objectives[best], default=None)
+
+
+def pick_of(record: Record, member: Member, limits: Sequence[str]) -> Pick:
+    """What a record keeps of a `pick`."""
+    tests = [parse_limit(text, [*{**record.objectives, **record.metrics}]) for text in limits]
+    return Pick(
+        index=(record.front or []).index(member),
+        limits=[
+            (name, "at_most" if holds is operator.le else "at_least", value) for name, holds, value in tests
+        ],
+    )

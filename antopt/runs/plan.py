@@ -1,8 +1,6 @@
 """A run before it happens: its limits, and all the settings and versions that it depends on."""
 
 import functools
-import hashlib
-import inspect
 import math
 import platform
 from dataclasses import dataclass
@@ -11,8 +9,10 @@ from typing import Any
 
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
-from antopt.core.registry import Registry
+from antopt.core.registry import BUILT_IN, Entry, Registry
 from antopt.core.solver import Solver
+from antopt.core.specs import split_spec
+from antopt.runs.provenance import Provenance, provenance
 from antopt.runs.record import Record, problem_fields
 
 LIBRARIES = ("antopt", "numpy", "scipy", "numba", "pymoo", "nevergrad", "cma", "clarabel")
@@ -39,14 +39,15 @@ def plan(registry: Registry, problem: Problem, solver: str | Solver, seed: int, 
     """The record of a run that is yet to happen: all its settings, and no result."""
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
-    versions = dict(library_versions())
-    fields: dict[str, Any] = {"solver": type(solver).__name__}
+    fields: dict[str, Any] = {"solver": type(solver).__name__, "versions": {}}
     if isinstance(solver, str):
-        fields, plugin = solver_fields(registry, solver), registry.entry("solver", solver).plugin
-        versions[plugin.source] = plugin.version
+        fields = solver_fields(registry, solver)
+    code = problem_code(registry, problem.spec)
+    versions = library_versions() | (code.versions if code else {}) | fields.pop("versions")
     return Record(
         **problem_fields(problem),
         **fields,
+        problem_hash=code.code_hash if code else None,
         seed=seed,
         budget=problem.budget if limits.budget is None and limits.seconds is None else limits.budget,
         seconds=limits.seconds,
@@ -59,21 +60,27 @@ def plan(registry: Registry, problem: Problem, solver: str | Solver, seed: int, 
 
 def solver_fields(registry: Registry, spec: str) -> dict[str, Any]:
     """What a record says about the solver that a spec names today."""
-    entry = registry.entry("solver", spec)
+    entry, options = registry.entry("solver", spec), registry.settings("solver", spec)
+    named = [split_spec(value)[0] for value in options.values() if isinstance(value, str)]  # as `inner=mine`
+    code = _code([entry, *(each for name, each in registry.entries["solver"].items() if name in named)])
     return {
         "solver": spec.strip(),
-        "options": registry.settings("solver", spec),
-        "solver_hash": _source_hash(entry.value) if entry.plugin.file else None,
+        "options": options,
+        "solver_hash": code.code_hash if code else None,
         "solver_revision": getattr(entry.value, "revision", 1),
+        "versions": (code.versions if code else {}) | {entry.plugin.source: entry.plugin.version},
     }
 
 
-def _source_hash(factory: Any) -> str | None:
-    try:
-        source = inspect.getsource(getattr(factory, "func", factory))
-    except (OSError, TypeError):
-        return None
-    return hashlib.sha256(source.encode()).hexdigest()[:16]
+def problem_code(registry: Registry, spec: str) -> Provenance | None:
+    entry = registry.entries["problem"].get(split_spec(spec)[0])
+    return _code([entry]) if entry else None
+
+
+def _code(entries: list[Entry]) -> Provenance | None:
+    """None for what is built in, where revisions tell of changes."""
+    modules = [entry.plugin.module for entry in entries if entry.plugin.source != BUILT_IN]
+    return provenance(modules) if modules else None
 
 
 @functools.cache

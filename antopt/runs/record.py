@@ -90,6 +90,13 @@ class Member(BaseModel):
     warnings: list[str] = []
 
 
+class Pick(BaseModel):
+    """The design of a front whose files its folder holds, and the limits that it was picked by."""
+
+    index: int
+    limits: list[tuple[str, Literal["at_most", "at_least"], float]] = []
+
+
 class Record(Scored):
     """One solver's run on one problem with one seed. For a front, the record's own design is the knee."""
 
@@ -97,12 +104,14 @@ class Record(Scored):
     options: dict[str, Any] = {}
     solver_hash: str | None = None
     solver_revision: int = 1
+    problem_hash: str | None = None
     seed: int
     budget: int | None = None
     seconds: float | None = None
     target: float | None = None
     status: Status
     cause: str | None = None
+    traceback: str | None = None
     evaluations: int = 0
     counts: dict[str, int] = {}
     track: Literal["black-box", "structured"] = "black-box"
@@ -111,6 +120,7 @@ class Record(Scored):
     bound: float | None = None
     front: list[Member] | None = None
     knee: int | None = None
+    pick: Pick | None = None
     hypervolume: float | None = None
     corner: list[float] | None = None
     corner_given: bool = False
@@ -118,7 +128,7 @@ class Record(Scored):
     trace: Trace = Trace()
     versions: dict[str, str] = {}
     reference: bool = Field(False, exclude=True)
-    """It stands for a run on the leaderboards, and has no design or trace."""
+    """It stands for a run on the leaderboards, and has no trace."""
     mark: str = Field("", exclude=True)
     """How its solver differs from today's of the same name."""
     apart: str = Field("", exclude=True)
@@ -141,7 +151,7 @@ class Record(Scored):
 
     @property
     def solver_label(self) -> str:
-        return f"{self.solver} ({self.mark})" if self.mark else self.solver
+        return self.solver + " *" * self.reference + f" ({self.mark})" * bool(self.mark)
 
     @property
     def failed(self) -> bool:

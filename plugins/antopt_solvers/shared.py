@@ -18,6 +18,10 @@ Population = Annotated[int, Field(ge=5, le=100_000)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
+# Where two libraries offer one method, both get these. docs/solvers.md states the policy.
+DE_POPULATION, DE_MUTATION, DE_CROSSOVER = 50, 0.6, 0.9
+FIRST_STEP = 1 / 6  # of each range, for evolution strategies
+
 HUGE = 1e15  # stands in for values that are not finite, which derail the libraries
 
 
@@ -25,6 +29,7 @@ class Wrapper:
     """A solver from a library that is slow to import, and so is imported only when it runs."""
 
     modules: ClassVar[tuple[str, ...]] = ()
+    revision: ClassVar[int] = 2
 
     def prepare(self) -> None:
         for module in self.modules:
@@ -38,18 +43,18 @@ class Diverged(BaseException):
 def restart(task: antopt.Task, attempt: Callable[[Array], object], attempts: int | None = None) -> None:
     """Run attempts until the task ends, so that a budget means the same for local and global methods.
 
-    Each gets a point of the unit cube: first the start, which is evaluated here, then random points.
+    Each gets a point of the unit cube: first the start, then random points.
     """
     space = task.space
     unit = task.rng.random(space.size) if space.start is None else space.to_unit(space.start)
     with quietly():
-        for _ in itertools.islice(itertools.count(), attempts):
+        if not task.evaluations:  # penalties take their size from a first value
+            task.evaluate(space.from_unit(unit))
+        for turn in itertools.islice(itertools.count(), attempts):
             before = task.evaluations
-            if not before:
-                task.evaluate(space.from_unit(unit) if space.start is None else space.start)
             with contextlib.suppress(Diverged):
                 attempt(unit)
-            if task.evaluations == before:
+            if turn and task.evaluations == before:
                 return
             unit = task.rng.random(space.size)
 
@@ -86,6 +91,11 @@ def point(task: antopt.Task, unit: Array) -> Array:
     if not np.isfinite(unit).all():
         raise Diverged
     return task.space.from_unit(unit)
+
+
+def population(task: antopt.Task, unit: Array, size: int) -> Array:
+    """The given point, and uniform ones."""
+    return np.vstack([unit, task.rng.random((size - 1, len(unit)))])
 
 
 def finite(values: Array) -> Array:

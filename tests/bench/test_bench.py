@@ -1,5 +1,6 @@
 """Supervision, resuming and the results folder."""
 
+import importlib.metadata
 import json
 import signal
 import subprocess
@@ -137,6 +138,49 @@ def test_an_edited_solver_is_noticed(write):
         ("classic-cec2011", "mine", 1),
         ("classic-cec2011 (earlier runs)", "mine (earlier code)", 1),
     ]
+
+
+def test_edits_to_what_a_plugin_imports_are_noticed(write):
+    source = """
+        import os, sys
+        import antopt
+        sys.path.insert(0, os.path.dirname(__file__))
+        class Mine:
+            def solve(self, task):
+                import click
+                from my_steps import step
+                task.evaluate(step())
+        def bowl():
+            from my_bowl import centre
+            return antopt.FunctionProblem(lambda X: abs(X[:, 0] - centre), antopt.Space([0], [9]))
+        @antopt.hookimpl
+        def antopt_solvers():
+            return {"mine": Mine}
+        @antopt.hookimpl
+        def antopt_problems():
+            return {"bowl": bowl}
+    """
+    settings = {
+        "problems": ["bowl"],
+        "solvers": ["mine"],
+        "seeds": 1,
+        "out": "out",
+        "plugins": [write("mine.py", source)],
+    }
+
+    def run(step, centre):
+        write("my_steps.py", f"def step():\n    return [{step}]")
+        write("my_bowl.py", f"centre = {centre}")
+        return antopt.benchmark(**settings)[0]
+
+    first = run("1", "0")
+    assert (first.value, first.versions["click"]) == (1, importlib.metadata.version("click"))
+    assert run("1 ", "0 # a comment").cpu_seconds == first.cpu_seconds
+    with pytest.warns(antopt.AntoptWarning, match="earlier code"):
+        assert (run("2.0", "0").value, run("2.0", "0.5").value) == (2, 1.5)
+    assert [
+        row["median"] for row in antopt.write_report("out", figures=False) if row["problem"] == "bowl"
+    ] == [1.5]
 
 
 def wait_for(condition):

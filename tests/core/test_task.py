@@ -100,3 +100,43 @@ def test_whole_values_are_sampled_evenly_and_survive_the_unit_cube(lower, width)
 def test_bad_spaces_are_refused(arguments):
     with pytest.raises(antopt.InputError):
         antopt.Space(**{"lower": [0, 0], "upper": [0.5, 0.5], **arguments})
+
+
+def from_a_start(objectives=1):
+    asked = []
+
+    def f(X):
+        asked.extend(X)
+        return np.column_stack([(X**2).sum(axis=1), ((X - 0.5) ** 2).sum(axis=1)][:objectives])
+
+    space = antopt.Space([-1, -1], [1, 1], start=[0.9, 0.9])
+    problem = antopt.FunctionProblem(
+        f, space, objectives="ab"[:objectives], constraints={"c": lambda X: -X[:, 0]}
+    )
+    problem.reference = antopt.Reference(corner=[3, 3])
+    return problem, asked
+
+
+@pytest.mark.parametrize("repeats_it", [0, 1])
+def test_every_solver_gets_the_start_and_pays_for_it_once(repeats_it):
+    def solve(task):
+        assert task.best.x.tolist() == [0.9, 0.9]
+        values = task.evaluate([task.space.start] * repeats_it + [[0, 0.5]]).objectives[:, 0]
+        assert values.tolist() == [1.62] * repeats_it + [0.25]
+
+    problem, asked = from_a_start()
+    (task := antopt.Task(problem, budget=9)).run(solve)
+    assert (task.evaluations, len(asked), [row[::2] for row in task.trace]) == (2, 2, [(1, 1.62), (2, 0.25)])
+
+
+@pytest.mark.parametrize("objectives", [1, 2])
+def test_the_trace_does_not_depend_on_the_batch(objectives):
+    points, found = np.random.default_rng(0).random((900, 1)) * 0.6 - 0.05 + [[0, 0.01]], []
+    for batch in (1, 7, 900):
+        task = antopt.Task(from_a_start(objectives)[0])
+        task.run(
+            lambda task, batch=batch: [task.evaluate(points[i : i + batch]) for i in range(0, 900, batch)]
+        )
+        found.append([(row[0], *row[2:]) for row in task.trace])
+    assert found[0] == found[1] == found[2]
+    assert len(found[0]) > 4

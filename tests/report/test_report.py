@@ -1,4 +1,4 @@
-"""Statistics, exports, leaderboards, and the page in a real browser."""
+"""Exports, leaderboards, and the page in a real browser."""
 
 import csv
 import json
@@ -10,12 +10,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 from pytest import approx
-from scipy import stats
 
 import antopt
-from antopt.bench import boards, statistics
-from antopt.bench.summary import Standing
-from antopt.runs.record import Goal, Record, Trace
+from antopt.bench import boards
+from oracles import line_levels_db, unpack
 
 NASTY = "=SUM(1)|</script><img src=x>_&"
 PLUGIN = f"""
@@ -33,58 +31,6 @@ PLUGIN = f"""
     def antopt_solvers():
         return {{"{NASTY}": Few, "fails": Fails}}
 """
-
-
-def standing(name, values, **fields):
-    shared = {
-        "problem": "p",
-        "solver": name,
-        "goals": [Goal(name="f", sense="minimize")],
-        "x": [0],
-        "status": "ok",
-    }
-    return Standing(
-        [
-            Record(**{**shared, **fields}, seed=i, feasible=v is not None, objectives={"f": v or 0})
-            for i, v in enumerate(values)
-        ]
-    )
-
-
-@pytest.mark.parametrize("count", [6, 9, 20, 51])
-def test_the_median_interval_is_scipys(count):
-    values = np.random.default_rng(count).normal(size=count)
-    assert statistics.median_interval(values) == tuple(stats.quantile_test(values).confidence_interval(0.95))
-
-
-def test_holm_and_rank_tests_on_known_cases():
-    assert statistics.holm([0.01, 0.04, 0.03, 0.005]) == approx([0.03, 0.06, 0.06, 0.02])
-    a, b, c = standing("a", range(1, 6)), standing("b", np.arange(1.5, 6)), standing("c", range(11, 16))
-    assert statistics.p_value(a, c) == approx(
-        2 / 252
-    )  # of the 252 ways to split ten ranks, two are this extreme
-    assert statistics.win_share(a, b) == approx(stats.mannwhitneyu(b.losses, a.losses).statistic / 25)
-    others = [
-        standing("none", [None] * 5),
-        standing("failed", [None] * 5, status="error"),
-        standing("d", range(5), track="structured"),
-    ]
-    entries = antopt.standings([run for each in [c, *others, b, a] for run in each.runs])["p"]
-    ranks = [(place.entry.solver, place.label) for place in statistics.places(entries)]
-    assert ranks == [("d", "1"), ("a", "1="), ("b", "1="), ("c", "3"), ("none", "4"), ("failed", "5")]
-
-
-def test_anytime_measures_by_hand():
-    def run(at, values):
-        trace = Trace(evaluations=at, cpu_seconds=at, value=values, violation=[0] * len(at))
-        return standing("a", values[-1:], trace=trace, budget=100, evaluations=100).runs[0]
-
-    entry = Standing([run([1, 10], [10, 0]), run([1], [10])])
-    anytime = statistics.Anytime(entry.runs)
-    assert anytime.targets[statistics.HEADLINE] == approx(1)
-    assert anytime.expected_cost(entry, "evaluations") == 110
-    assert anytime.ecdf(entry)[[0, -1]].tolist() == [0, 0.5]
-    assert anytime.score(entry) == approx(0.25)
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +54,14 @@ def test_exports_keep_names_as_text_and_load_elsewhere(study):
     assert f"'{NASTY}" in [row["solver"] for row in rows]
     assert [row["failed"] for row in rows if row["solver"] == "fails"] == ["5"]
     assert r"=SUM(1)\textbar{}\textless{}/script\textgreater{}" in (folder / "ranking.tex").read_text()
-    assert len(list(folder.glob("figures/*.pdf"))) == len(list(folder.glob("figures/*.png"))) == 4
+    assert len(list(folder.glob("figures/*.pdf"))) == len(list(folder.glob("figures/*.png"))) == 7
+    auto, values = rows[0], [run.value for run in records if run.solver == "auto"]
+    assert [float(auto[key]) for key in ("mean", "deviation", "worst")] == approx(
+        [np.mean(values), np.std(values, ddof=1), max(values)]
+    )
+    assert (auto["against"], float(auto["p_value"]), auto["verdict"]) == (f"'{NASTY}", approx(2 / 252), "+")
+    assert "auto,1.0,1,0,0" in (folder / "overall.csv").read_text()
+    assert r"auto & 1.00 & 1/0/0" in (folder / "ranking.tex").read_text()
     manager = iohinspector.DataManager()
     manager.add_folder(str(folder / "ioh"))
     loaded = manager.select(function_ids=[1], algorithms=["auto"]).load(False, False)
@@ -120,51 +73,162 @@ def test_exports_keep_names_as_text_and_load_elsewhere(study):
     assert front.hypervolume == approx(moocore.hypervolume(values, ref=front.corner, maximise=[False, True]))
 
 
-def test_the_page_in_a_browser(study, needs, cli):
-    complaints, requests = [], []
+@pytest.fixture(scope="module")
+def browser(needs):
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=needs("chromium")).new_page(
-            viewport={"width": 1400, "height": 1300}
-        )
-        page.on(
-            "console", lambda message: complaints.append(message.text) if message.type == "error" else None
-        )
-        page.on("pageerror", lambda error: complaints.append(error))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((study[0] / "report.html").as_uri())
-        page.click("nav >> text=blank-thinned15")
-        page.wait_for_selector(".figures .js-plotly-plot")
-        assert NASTY in page.locator("td").all_text_contents()
-        assert NASTY in page.locator(".legendtext").all_text_contents()
-        assert "<b>oops</b>" in page.inner_text("main")
-        black_box = page.locator("table").nth(1)
-        black_box.locator("th", has_text="solver").click()
-        assert black_box.locator("td:nth-child(2)").all_text_contents() == [NASTY, "fails", "random"]
+        yield playwright.chromium.launch(executable_path=needs("chromium"))
 
-        page.click("nav >> text=koziel")
-        page.wait_for_selector("#front .point")
-        pattern = "document.querySelector('.figures .plot').data.find(t => t.name === 'design').y"
-        before = page.evaluate(pattern)
-        page.click(".pin")
-        box = page.locator("#front .scatterlayer .trace").first.locator(".point").first.bounding_box()
-        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        page.wait_for_selector("#front .hovertext")
-        page.mouse.down()
-        page.mouse.up()
-        page.wait_for_function("document.querySelector('.figures .plot').data.some(t => t.name === 'pinned')")
-        assert page.evaluate(pattern) != before
-        clicked = page.evaluate("(t => [t.x[0], t.y[0]])(front.data.find(t => t.name === 'selected'))")
-        with page.expect_download() as download:
-            page.click(".download")
-        download.value.save_as("design.csv")
-        count = page.inner_text("text=within the limits")
-        page.locator("input[type=range]").first.fill("60")
-        assert page.inner_text("text=within the limits") != count
-    assert list(
-        cli("score", "koziel-endfire:form=pareto", "design.csv", "--json").data["objectives"].values()
-    ) == approx(clicked)
+
+@pytest.fixture
+def visit(browser):
+    """Opens a folder's page, which must raise no error and ask the network for nothing."""
+    page, complaints = browser.new_page(viewport={"width": 1400, "height": 1300}), []
+    page.on("console", lambda message: complaints.append(message.text) if message.type == "error" else None)
+    page.on("pageerror", lambda error: complaints.append(error))
+    page.on(
+        "request",
+        lambda asked: (
+            None if asked.url.startswith(("file:", "blob:", "data:")) else complaints.append(asked.url)
+        ),
+    )
+
+    def opened(folder):
+        page.goto(Path(folder, "report.html").resolve().as_uri())
+        return page
+
+    yield opened
+    page.close()
     assert not complaints
-    assert [url for url in requests if not url.startswith(("file:", "blob:", "data:"))] == []
+
+
+def check_charts(page):
+    """None is blank, and nothing is wider than a phone."""
+    assert page.evaluate(
+        "[...document.querySelectorAll('.plot')].every(n => n.data.some(t => (t.z || t.y).flat().some(v => v !== null)))"
+    )
+    page.set_viewport_size({"width": 400, "height": 800})
+    page.wait_for_function("document.documentElement.scrollWidth <= 400")
+
+
+def downloaded(page):
+    with page.expect_download() as download:
+        page.click(".download")
+    download.value.save_as("design.csv")
+    return Path("design.csv").read_text()
+
+
+def test_a_benchmark_in_a_browser(study, visit):
+    page = visit(study[0])
+    assert "Friedman rank" in page.inner_text("main")
+    page.click("nav >> text=blank-thinned15")
+    page.wait_for_selector(".rivals .legendtext")
+    assert NASTY in page.locator("td").all_text_contents()
+    assert NASTY in page.locator(".rivals .legendtext").all_text_contents()
+    assert {"level reached", "mask"} & set(page.locator(".legendtext").all_text_contents()) == {
+        "level reached"
+    }
+    assert "peak sidelobe (dB)" in page.locator(".ytitle").all_text_contents()
+    assert (
+        page.evaluate(
+            "new Set([...document.querySelectorAll('.plot')].at(-1).data.map(t => t.line.dash)).size"
+        )
+        == 4
+    )
+    assert page.locator(".boxlayer .box").count() == 3
+    assert 'raise ValueError("<b>oops</b>")' in page.text_content("pre")
+    assert "0.008 +" in page.inner_text("table")
+    page.select_option("select", "auto")
+    assert "0.008" not in page.inner_text("table")
+    black_box = page.locator("table").nth(1)
+    black_box.locator("th", has_text="solver").click()
+    assert black_box.locator("td:nth-child(2)").all_text_contents() == [NASTY, "fails", "random"]
+    check_charts(page)
+
+
+def test_the_explorer_in_a_browser(study, visit, cli):
+    page = visit(study[0])
+    page.click("nav >> text=koziel")
+    page.wait_for_selector("#front .point")
+    pattern = "document.querySelector('.figures .plot').data.find(t => t.name === 'design').y"
+    before = page.evaluate(pattern)
+    page.click(".pin")
+    point = page.locator("#front .scatterlayer .trace").first.locator(".point").first
+    page.locator("#front").scroll_into_view_if_needed()
+    box = point.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.wait_for_selector("#front .hovertext")
+    page.mouse.down()
+    page.mouse.up()
+    page.wait_for_function("document.querySelector('.figures .plot').data.some(t => t.name === 'pinned')")
+    assert page.evaluate(pattern) != before
+    page.get_by_label("y axis").select_option("loss_db")
+    clicked = page.evaluate("(t => [t.x[0], t.y[0]])(front.data.find(t => t.name === 'selected'))")
+    downloaded(page)
+    scored = cli("score", "koziel-endfire:form=pareto", "design.csv", "--json").data
+    assert [scored["objectives"]["mask_excess_db"], scored["metrics"]["loss_db"]] == approx(clicked)
+
+    page.get_by_label("Add a limit on").select_option("loss_db")
+    page.fill("input[name=loss_db]", "3")
+    losses = page.evaluate("DATA.problems[1].fronts.flatMap(f => f.members.map(m => m.metrics.loss_db))")
+    within = sum(loss <= 3 for loss in losses)
+    assert 0 < within < len(losses)
+    assert page.inner_text("text=designs are within").startswith(f"{within} of")
+    assert page.evaluate("new Set(parallel.data[1].customdata).size") == within + 1
+
+
+def test_a_picked_design_is_the_one_that_the_page_opens_on(cli, visit):
+    words = "pareto", "koziel-endfire", "-o", "mask_excess_db", "-o", "loss_db", "--budget", 600
+    record = cli(*words, "--limit", "loss_db<=0.5", "--out", "out", "--json").data
+    assert record["picked"]["x"] != record["x"]
+    cli("report", "out", "--no-figures")
+    page = visit("out")
+    assert downloaded(page) == Path("out/design.csv").read_text()
+    assert page.input_value("input[name=loss_db]") == "0.5"
+    check_charts(page)
+
+
+def test_a_single_run_agrees_with_the_terminal(cli, visit):
+    printed = cli(
+        "solve", Path(__file__).parents[1] / "cases" / "deep-null.toml", "--errors", 0.1, 0.5, "--out", "out"
+    ).stdout
+    record, text = antopt.Record.load(Path("out/result.json")), (page := visit("out")).inner_text("main")
+    level = record.errors["goals"]["sidelobes"]["nine_in_ten"]
+    for words in (
+        f"{record.evaluations} evaluations",
+        f"{level:.3f}",
+        "0% meet every limit",
+        record.warnings[0],
+    ):
+        assert words in text
+        assert words in printed
+    assert f"{record.value:.3f} dB" in text
+    check_charts(page)
+
+
+def test_a_panel_has_its_cuts_its_relief_and_its_weights(cli, visit):
+    cli("solve", Path(__file__).parents[1] / "cases" / "numbers" / "mask-from-zero.toml", "--out", "out")
+    assert {"cut_1.png", "cut_2.png", "pattern_3d.png", "layout.png"} <= {
+        each.name for each in Path("out").iterdir()
+    }
+    record, page = antopt.Record.load(Path("out/result.json")), visit("out")
+    traces = page.evaluate(
+        "[...document.querySelectorAll('.figures .plot')].map(n => n.data.find(t => t.name === 'result'))"
+    )
+    cut, _, layout, _ = filter(None, traces)
+    levels = [line_levels_db(record.design, angle, angle, samples=1)[0] for angle in cut["x"][::40]]
+    assert np.maximum(cut["y"][::40], -40) == approx(np.maximum(levels, -40), abs=0.1)
+    sizes = abs(unpack(record.design)[1])
+    assert layout["marker"]["color"] == approx(sizes / sizes.max(), abs=1e-4)
+    check_charts(page)
+
+
+def test_a_benchmark_with_nothing_feasible_reports(cli, visit):
+    words = "bench", "-p", "koziel-endfire", "-p", "jacobsson-ring40", "-s", "random", "-s", "scipy-slsqp"
+    assert "Too few seeds: with 2" in cli(*words, "--seeds", 2, "--budget", 4, "--out", "out").stdout
+    cli("report", "out")
+    (page := visit("out")).click("nav >> text=koziel")
+    page.wait_for_selector("text=There are no curves")
+    check_charts(page)
 
 
 def test_leaderboards_merge_verify_and_catch_edits(study, cli, monkeypatch):
@@ -190,7 +254,12 @@ def test_leaderboards_merge_verify_and_catch_edits(study, cli, monkeypatch):
     path.write_text(sound)
     monkeypatch.setattr(boards, "SHIPPED", Path("leaderboards"))
     words = "bench", "-p", "blank-thinned15", "-s", "gps", "--seeds", 1, "--budget"
-    assert "auto *" in cli(*words, 400).stdout
+    assert "auto *" in cli(*words, 400, "--against", "auto", "--out", "with").stdout
+    assert {row["against"] for row in cli("report", "with", "--no-figures", "--json").data} == {"auto *"}
+    assert "auto * &" in Path("with/ranking.tex").read_text()
+    assert "auto *" not in cli(*words, 400, "--no-leaderboards", "--out", "with").stdout
+    assert [row["solver"] for row in cli("report", "with", "--no-figures", "--json").data] == ["gps"]
+    assert "Did you mean 'auto'" in cli(*words, 400, "--against", "aut", status=2).stderr
     assert "auto *" not in cli(*words, 300, "--out", "other").stdout
     assert "budget is 300" in cli("leaderboard", "update", "other").stdout
 

@@ -53,6 +53,32 @@ def test_budget_bounds_start_and_threads(name, kinds):
 
 
 @pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize(
+    ("kinds", "top"),
+    [("real", 1), ("binary", 1), ("integer", 2), ("integer", 7), (["real", "binary"] * 20, 1)],
+)
+def test_every_solver_beats_its_start(name, kinds, top):
+    space, solver = antopt.Space([0] * 40, [top] * 40, kinds=kinds, start=[top] * 40), antopt.get_solver(name)
+    count = 2 if getattr(solver, "fronts", False) and name not in ("auto", "random") else 1
+    problem = antopt.FunctionProblem(
+        lambda X: np.column_stack([X.sum(axis=1), X[:, 0]][:count]),
+        space,
+        objectives="ab"[:count],
+        jacobian=lambda x: [np.ones(40), np.eye(40)[0]][:count],
+    )
+    if reason := skip_reason(solver, problem):
+        pytest.skip(reason)
+    task = antopt.Task(problem, budget=100, target=40 * top - 0.01, solvers=antopt.get_solver)
+    task.run(solver)
+    assert task.best.rank[1] <= 40 * top - 0.01
+
+
+@pytest.mark.parametrize("name", ["discrete", "cma", "ngopt", "ngiohtuned"])
+def test_nevergrad_thins_an_array(name):
+    assert antopt.solve("classic-thinned200", f"nevergrad-{name}", budget=60, target=-14).value <= -14
+
+
+@pytest.mark.parametrize("name", SOLVERS)
 def test_constraints_steer_the_search(name):
     slow = name in ("scipy-cobyqa", "nevergrad-ngopt", "nevergrad-ngiohtuned")
     record = run(name, Watched(start=None), budget=150 if slow else 900)

@@ -1,9 +1,8 @@
-// Elements, tables and plots. Names only ever go in as text.
+// Elements and tables. Names only ever go in as text.
 "use strict";
 const DATA = JSON.parse(document.getElementById("data").textContent);
-const solversOf = (problem) => problem.curves.evaluations.solvers.map((solver) => solver.name).sort();
-const colourOf = (problem, solver) => DATA.colours.solvers[solversOf(problem).indexOf(solver) % DATA.colours.solvers.length];
-const plain = (text) => String(text).replace(/[&<>%]/g, (mark) => `&#${mark.charCodeAt(0)};`); // plotly reads tags
+const whole = (value) => (value === null ? "–" : Math.round(value).toLocaleString("en"));
+const withUnit = (value, unit) => ((value ?? null) === null ? null : `${shown(value)} ${unit}`.trim());
 
 function el(tag, properties, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
@@ -22,7 +21,8 @@ function unpack(number) {
 function shown(value) {
   if (value === null || value === undefined) return "–";
   if (typeof value !== "number") return value;
-  return value.toFixed(Math.abs(value) >= 1 || Math.abs(value) < 5e-5 ? 3 : 4).replace(/^-(0\.0+)$/, "$1");
+  const size = Math.abs(value);
+  return size < 1e-6 ? "0.000" : size >= 1 && size < 1e6 ? value.toFixed(3) : size >= 0.005 && size < 1 ? value.toFixed(4) : value.toExponential(2);
 }
 
 // Columns are [heading, sort value of a row, optional text of a row]. A click on a heading sorts.
@@ -45,54 +45,36 @@ function table(columns, rows, textColumns = 1) {
   return el("div", { className: "scroll" }, el("table", {}, el("thead", {}, el("tr", {}, heads)), body));
 }
 
-function draw(node, traces, x, y, more = {}) {
-  const axis = (own) => ({ gridcolor: "#e9ecf0", zeroline: false, showline: true, linecolor: "#c3cad3", ticks: "outside", tickcolor: "#c3cad3", automargin: true, ...own, title: { text: plain(own.title) } });
-  const layout = {
-    xaxis: axis(x), yaxis: axis(y), margin: { l: 60, r: 16, t: 30, b: 44 }, font: { family: "system-ui, Helvetica, Arial, sans-serif", size: 12, color: "#1d2733" },
-    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom" }, hovermode: "closest", ...more,
-  };
-  const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
-  return Plotly.react(node, traces, layout, { responsive: true, displaylogo: false, modeBarButtons: buttons, toImageButtonOptions: { format: "svg" } });
-}
-
-function plotIn(parent, wide = false) {
-  return parent.appendChild(el("div", { className: wide ? "plot wide" : "plot" }));
-}
-
-// A design's figure, over an optional pinned design's.
-function drawFigure(node, figure, pinned) {
-  const traces = [], shapes = [], image = figure.image;
-  if (image) {
-    const x = unpack(image.x), values = unpack(image.values);
-    const z = unpack(image.y).map((_, row) => values.slice(row * x.length, (row + 1) * x.length));
-    traces.push({ type: "heatmap", x, y: unpack(image.y), z, zmin: image.limits[0], zmax: image.limits[1], colorscale: "Viridis", colorbar: { title: { text: plain(image.label) }, thickness: 12 }, hoverongaps: false });
-  }
-  const under = pinned && !image ? pinned.series.filter((s) => s.label === "design").map((s) => ({ ...s, label: "pinned" })) : [];
-  for (const series of [...under, ...figure.series]) {
-    const x = unpack(series.x), y = unpack(series.y), limit = series.style === "limit";
-    const faint = ["start", "paper", "pinned"].includes(series.label), name = plain(series.label || "mask");
-    const colour = limit ? DATA.colours.limit : faint ? DATA.colours[series.label] || DATA.colours.paper : DATA.colours.solvers[0];
-    if (series.style === "band") shapes.push({ type: "rect", yref: "paper", x0: x[0], x1: x[1], y0: 0, y1: 1, fillcolor: "#2a9160", opacity: 0.12, line: { width: 0 } });
-    else traces.push({
-      x, y, name, legendgroup: name, showlegend: !image && !traces.some((t) => t.name === name), mode: series.style === "points" ? "markers" : "lines",
-      line: { color: colour, width: faint ? 1 : 1.8, dash: limit ? "dash" : "solid" }, marker: { color: colour, size: faint ? 9 : 6, symbol: faint ? "circle-open" : "circle" },
-    });
-  }
-  const equal = figure.equal_axes ? { scaleanchor: "x", constrain: image ? "domain" : "range" } : {};
-  draw(node, traces, { title: figure.x_label, constrain: equal.constrain }, { title: figure.y_label, range: figure.y_limits, ...equal }, { shapes, showlegend: !image });
-}
-
 // Goals and metrics, with a column for each of some designs.
 function designTable(problem, designs) {
   const all = Object.entries(designs).filter(([, design]) => design);
   const names = [...new Set([...problem.goals.map((g) => g.name), ...all.flatMap(([, d]) => Object.keys(d.metrics))])];
   const goalOf = (name) => problem.goals.find((goal) => goal.name === name);
-  const asked = (goal) => (goal ? `${goal.sense.replace("_", " ")} ${goal.limit === null ? "" : +goal.limit.toPrecision(6)} ${goal.unit}` : "");
+  const asked = (goal) => (goal ? `${goal.sense.replace("_", " ")} ${goal.limit === null ? "" : +goal.limit.toPrecision(6)}` : "");
   const valueOf = (design, name) => {
     const goal = goalOf(name), excess = design.constraints?.[name];
     return design.objectives[name] ?? (excess === undefined ? design.metrics[name] : goal.limit + (goal.sense === "at_most" ? excess : -excess));
   };
-  return table([["", (name) => name], ["asked", (name) => asked(goalOf(name))], ...all.map(([label, design]) => [label, (name) => valueOf(design, name)])], names, 2);
+  return table([["", (name) => name], ["asked", (name) => asked(goalOf(name))], ["unit", (name) => problem.units[name] ?? ""], ...all.map(([label, design]) => [label, (name) => valueOf(design, name)])], names, 3);
+}
+
+function errorsOf(problem, design, of = "") {
+  if (!design.errors) return [];
+  const { trials, amplitude_db, phase_deg, within_limits, goals } = design.errors, limited = problem.goals.some((goal) => goal.limit !== null);
+  return [
+    el("h3", {}, `Under errors${of}`),
+    quiet(`Of ${trials} arrays with errors of ${amplitude_db} dB and ${phase_deg} degrees RMS${limited ? `; ${Math.round(100 * within_limits)}% meet every limit` : ""}.`),
+    table([["", (name) => name], ["unit", (name) => problem.units[name]], ["median", (name) => goals[name].median], ["9 in 10 reach", (name) => goals[name].nine_in_ten]], Object.keys(goals), 2),
+  ];
+}
+
+function cards(values) {
+  return el("div", { className: "cards" }, Object.entries(values).filter(([, value]) => (value ?? null) !== null).map(([label, value]) => el("div", {}, el("b", {}, shown(value)), label)));
+}
+
+// A labelled list to choose from. Options are [value, text].
+function chooser(label, options, current, change) {
+  return el("label", {}, label, el("select", { onchange() { change(this.value); } }, options.map(([value, text]) => el("option", { value, selected: value === current }, text))));
 }
 
 function downloadButton(design) {

@@ -35,8 +35,6 @@ def _is_convex(task: antopt.Task) -> bool:
 
 
 def _search(task: antopt.Task) -> None:
-    if task.space.start is not None:
-        task.evaluate(task.space.start)
     if len(task.objectives) == 1 and _is_convex(task):
         task.note("auto chose cone programming.")
         if ConeProgram().settles(task):
@@ -52,6 +50,7 @@ class Auto:
     """Chooses a method from what the problem offers, and proves the optimum where it can."""
 
     fronts: ClassVar[bool] = True
+    revision: ClassVar[int] = 2
 
     def prepare(self, problem: antopt.Problem | None = None) -> None:
         """Only what the problem's strategy needs: cma alone takes a second to import."""

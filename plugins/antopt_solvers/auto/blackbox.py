@@ -42,7 +42,7 @@ def search(task: antopt.Task) -> None:
             before = task.evaluations
             _cma(task, unit, 0.25, 1 + turn % 4)
             task.subtask(
-                DifferentialEvolution("rand1bin", 4, 0.9),
+                DifferentialEvolution("rand1bin", 4, mutation=0.5, dither=1),
                 space=space.within(space.sample(task.rng, 1)[0]),
                 budget=task.evaluations - before,
             )

@@ -14,6 +14,8 @@ from antopt_solvers import shared
 
 PLANNED_BUDGET = 10_000  # what the wizards plan for when only time limits the run
 
+MOST_CHOICES = 4  # with more values, a first step in the cube reaches the next one
+
 
 class Nevergrad(shared.Wrapper):
     """Runs the optimiser of a name on the task."""
@@ -34,12 +36,15 @@ class Nevergrad(shared.Wrapper):
     def _attempt(self, task: antopt.Task, unit: Array) -> None:
         import nevergrad as ng
 
-        if set(task.space.kinds) == {"binary"}:
-            variables = ng.p.TransitionChoice([0, 1], repetitions=len(unit))
-            variables.value = tuple(int(bit) for bit in unit > 0.5)
+        levels = np.unique(task.space.upper - task.space.lower) + 1
+        if task.space.discrete.all() and len(levels) == 1 and levels[0] <= MOST_CHOICES:
+            # The middle of each value's share of the cube. Ordered choices hardly ever leave their start.
+            choices = (np.arange(levels[0]) + 0.5) / levels[0]
+            variables = ng.p.TransitionChoice(choices.tolist(), repetitions=len(unit), ordered=False)
+            variables.value = tuple(choices[np.abs(unit[:, None] - choices).argmin(axis=1)].tolist())
         else:
             # Given its bounds in the constructor instead, an Array samples only near its centre.
-            variables = ng.p.Array(init=unit).set_mutation(sigma=1 / 6).set_bounds(0, 1)
+            variables = ng.p.Array(init=unit).set_mutation(sigma=shared.FIRST_STEP).set_bounds(0, 1)
         variables.random_state = np.random.RandomState(shared.library_seed(task))
         budget = PLANNED_BUDGET if task.budget is None else max(int(task.remaining), 2)
         loss = self.losses(task)

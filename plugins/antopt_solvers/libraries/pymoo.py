@@ -11,7 +11,7 @@ from pydantic import Field
 import antopt
 from antopt import Array
 from antopt_solvers import shared
-from antopt_solvers.shared import Population, Share
+from antopt_solvers.shared import Population, Share, population
 
 MULTI = "pymoo.algorithms.moo"
 SINGLE = "pymoo.algorithms.soo.nonconvex"
@@ -53,16 +53,11 @@ class Pymoo(shared.Wrapper, ABC):
             algorithm.next()
 
 
-def population(task: antopt.Task, unit: Array, size: int) -> Array:
-    """The given point, and uniform ones."""
-    return np.vstack([unit, task.rng.random((size - 1, len(unit)))])
-
-
 @dataclass(frozen=True)
 class GA(Pymoo):
     """A genetic algorithm with simulated binary crossover and polynomial mutation."""
 
-    population: Population = 50
+    population: Population = 100
     modules = (f"{SINGLE}.ga",)
 
     def algorithm(self, task: antopt.Task, unit: Array) -> Any:
@@ -91,12 +86,12 @@ class BinaryGA(GA):
 
 @dataclass(frozen=True)
 class DE(Pymoo):
-    """Differential evolution."""
+    """Differential evolution. `weight` is the mutation factor F."""
 
-    population: Population = 50
+    population: Population = shared.DE_POPULATION
     selection: Literal["best", "rand"] = "best"
-    crossover_rate: Share = 0.9
-    weight: Annotated[float, Field(gt=0, le=2)] = 0.6
+    crossover_rate: Share = shared.DE_CROSSOVER
+    weight: Annotated[float, Field(gt=0, le=2)] = shared.DE_MUTATION
     modules = (f"{SINGLE}.de",)
 
     def algorithm(self, task: antopt.Task, unit: Array) -> Any:
@@ -124,7 +119,7 @@ class PSO(Pymoo):
 class CMAES(Pymoo):
     """CMA-ES, restarted with ever larger populations. Constraints are a penalty."""
 
-    sigma: Annotated[float, Field(gt=0, le=1)] = 0.15
+    sigma: Annotated[float, Field(gt=0, le=1)] = shared.FIRST_STEP
     modules = (f"{SINGLE}.cmaes",)
     takes_constraints = False  # pymoo's CMA-ES quits when no point is feasible
 

@@ -9,14 +9,12 @@ from antopt_solvers.shared import Count
 
 @dataclass(frozen=True)
 class RandomSearch:
-    """The start, then uniform samples."""
+    """Uniform samples."""
 
     batch: Count = 64
     fronts: ClassVar[bool] = True
 
     def solve(self, task: antopt.Task) -> None:
-        if task.space.start is not None:
-            task.evaluate(task.space.start)
         while True:
             task.evaluate(task.space.sample(task.rng, self.batch))
 

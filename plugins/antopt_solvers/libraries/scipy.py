@@ -13,14 +13,15 @@ from antopt_solvers import shared
 from antopt_solvers.shared import Count, Positive, Share
 
 ENDLESS = 10**9  # for the libraries' own limits: the task does the stopping
+MOST_IDLE_CALLS = 1000  # that ask for nothing new: a population has then collapsed
 MARGIN = 0.01  # in tolerances: these methods end on a limit, and must end on its feasible side
 
 
 class _Outputs:
     """The objective and the constraints in the unit cube. scipy asks for them apart; they cost once."""
 
-    def __init__(self, task: antopt.Task) -> None:
-        self.task = task
+    def __init__(self, task: antopt.Task, memory: int = 4) -> None:
+        self.task, self._memory, self._idle = task, memory, 0
         self.scale = np.append(1, 1 / shared.units(task))
         self.margin = np.append(0, MARGIN * shared.tolerances(task) / shared.units(task))
         self._values: dict[bytes, Array] = {}
@@ -31,14 +32,21 @@ class _Outputs:
         self._values.update((unit.tobytes(), row) for unit, row in zip(units, rows, strict=True))
 
     def batch(self, units: Array) -> Array:
-        """Outputs (batch, 1 + k). Only the latest new points are remembered."""
-        known = {key: self._values[key] for unit in units if (key := unit.tobytes()) in self._values}
-        new = [unit for unit in units if unit.tobytes() not in known]
+        """Outputs (batch, 1 + k). The points that were last asked for are remembered."""
+        keys = [unit.tobytes() for unit in units]
+        new = {key: unit for key, unit in zip(keys, units, strict=True) if key not in self._values}
+        self._idle = 0 if new else self._idle + 1
+        if self._idle > MOST_IDLE_CALLS:
+            raise shared.Diverged
         if new:
-            result = self.task.evaluate(shared.point(self.task, np.array(new)))
-            self._values = known
-            self._remember(np.array(new), np.hstack([result.objectives, result.constraints]))
-        return np.array([self._values[unit.tobytes()] for unit in units])
+            result = self.task.evaluate(shared.point(self.task, points := np.array([*new.values()])))
+            self._remember(points, np.hstack([result.objectives, result.constraints]))
+        for key in keys:
+            self._values[key] = self._values.pop(key)
+        rows = np.array([self._values[key] for key in keys])
+        while len(self._values) > self._memory:
+            del self._values[next(iter(self._values))]
+        return rows
 
     def values(self, unit: Array) -> Array:
         return np.asarray(self.batch(unit[None])[0])
@@ -48,11 +56,13 @@ class _Outputs:
         key, space = unit.tobytes(), self.task.space
         if key not in self._jacobian:
             if self.task.offers(antopt.Differentiable):
-                slopes = self.task.gradient(shared.point(self.task, unit)).jacobian
-                jacobian = slopes * self.scale[:, None] * (space.upper - space.lower)
+                whole = self.task.gradient(shared.point(self.task, unit))
+                self._remember(unit[None], whole.values[None])
+                jacobian = whole.jacobian * self.scale[:, None] * (space.upper - space.lower)
             else:
                 steps = np.where(unit < 0.5, 1e-7, -1e-7)
-                here, *near = self.batch(np.vstack([unit, unit + np.diag(steps)]))
+                here = self.values(unit)
+                *near, _ = self.batch(np.vstack([unit + np.diag(steps), unit]))
                 jacobian = (np.array(near) - here).T / steps
             self._jacobian = {key: np.nan_to_num(jacobian, posinf=0, neginf=0)}
         return self._jacobian[key]
@@ -113,7 +123,7 @@ class SLSQP(_Local):
 class LBFGSB(_Local):
     """Limited-memory BFGS, with the problem's derivatives if it has them. Constraints are a penalty."""
 
-    memory: Count = 20
+    memory: Count = 10
 
     def attempt(self, optimize: Any, task: antopt.Task, unit: Array, bounds: list[tuple[int, int]]) -> None:
         outputs = _Outputs(task)
@@ -121,7 +131,10 @@ class LBFGSB(_Local):
         for weight in shared.penalty_weight(task) * np.array([1e2, 1e4, 1e6]):
 
             def loss(u: Array, weight: float = weight) -> tuple[float, Array]:
-                values, jacobian = outputs.values(u), outputs.jacobian(u)
+                jacobian, values = (
+                    outputs.jacobian(u),
+                    outputs.values(u),
+                )  # in this order, the values are free
                 excess = np.maximum(values[1:] + 1e-3, 0)
                 return values[0] + weight * excess @ excess, jacobian[0] + 2 * weight * excess @ jacobian[1:]
 
@@ -169,14 +182,22 @@ class COBYQA(_Local):
 
 @dataclass(frozen=True)
 class DifferentialEvolution(_Scipy):
-    """Differential evolution, with `popsize` members per variable."""
+    """Differential evolution, with a `population` in all, or else `popsize` members per variable.
+
+    With `dither`, each generation draws its factor between `mutation` and that.
+    """
 
     strategy: Literal["best1bin", "rand1bin", "currenttobest1bin", "randtobest1bin", "best2bin"] = "best1bin"
-    popsize: Annotated[int, Field(ge=1, le=1000)] = 5
-    recombination: Share = 0.7
+    popsize: Annotated[int, Field(ge=1, le=1000)] | None = None
+    recombination: Share = shared.DE_CROSSOVER
+    mutation: Annotated[float, Field(gt=0, lt=2)] = shared.DE_MUTATION
+    dither: Annotated[float, Field(gt=0, lt=2)] | None = None
+    population: shared.Population = shared.DE_POPULATION
 
     def attempt(self, optimize: Any, task: antopt.Task, unit: Array, bounds: list[tuple[int, int]]) -> None:
-        outputs = _Outputs(task)
+        size = max(self.popsize * len(unit), 5) if self.popsize else self.population
+        # While nothing is feasible, scipy asks for its whole population again in each generation.
+        outputs = _Outputs(task, memory=4 * size)
 
         def excesses(units: Array) -> Array:
             # scipy passes (n, batch), or (n,) for one point.
@@ -187,10 +208,10 @@ class DifferentialEvolution(_Scipy):
             lambda units: outputs.batch(units.T)[:, 0] if units.size else np.empty(0),
             bounds,
             strategy=self.strategy,
-            popsize=self.popsize,
+            init=shared.population(task, unit, size),
+            mutation=(self.mutation, self.dither) if self.dither else self.mutation,
             recombination=self.recombination,
             constraints=[optimize.NonlinearConstraint(excesses, -np.inf, 0)] if task.constraints else [],
-            x0=unit,
             rng=shared.library_seed(task),
             maxiter=ENDLESS,
             tol=1e-8,

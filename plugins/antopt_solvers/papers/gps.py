@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -37,6 +37,7 @@ class PatternSearch:
 
     directions: Literal["adaptive", "turning", "coordinate"] = "adaptive"
     mesh: Annotated[float, Field(gt=0, le=1)] = 0.1
+    revision: ClassVar[int] = 2
 
     def skip(self, problem: antopt.Problem) -> str | None:
         return shared.needs_real_variables(problem)
@@ -44,7 +45,8 @@ class PatternSearch:
     def solve(self, task: antopt.Task) -> None:
         space = task.space
         unit = np.full(space.size, 0.5) if space.start is None else space.to_unit(space.start)
-        task.evaluate(space.from_unit(unit))
+        if space.start is None:  # the penalty takes its size from a first value
+            task.evaluate(space.from_unit(unit))
         batch_loss = shared.penalised(task)
         while True:
             self._search(lambda point: batch_loss(point)[0], unit, task.evaluations)
