@@ -63,6 +63,7 @@ def aims_of(
         with located(f"goals.{name}"):
             goals += (own := _goals(name, goal, view.scenes, start))
             _refuse_null_on_beam(own, view)
+            _refuse_field_in_the_dark(own, start)
     goals += [
         replace(each, name=f"{each.name}_limit") if each.name in asked else each for each in freedom.limits
     ]
@@ -100,6 +101,14 @@ def _refuse_null_on_beam(goals: list[arrays.Goal], view: View) -> None:
                 raise InputError(
                     "its region holds the beam direction, which is at 0 dB by definition, so the limit cannot be met"
                 )
+
+
+def _refuse_field_in_the_dark(goals: list[arrays.Goal], start: Beam) -> None:
+    for part in parts_of(goals) if isinstance(start.model, arrays.Cosine) else ():
+        if part.sign < 0 and part.goal.limit is not None and isinstance(part.measure, arrays.MaskExcess | arrays.MeanLevel):
+            highest = np.vstack([region.peaks(start) for region in part.measure.regions])
+            if (highest[:, 2] < -1e-9).all():
+                raise InputError("cosine elements radiate nothing below the horizon, so its lower limit cannot be met")
 
 
 def _in_scene(goal: GoalKeys, scene: Scene) -> Measure:

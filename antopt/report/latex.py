@@ -7,8 +7,9 @@ from antopt.bench.comparison import SIGNS, Overall
 from antopt.bench.statistics import too_few_seeds
 from antopt.report import charts
 from antopt.report.study import Study
-from antopt.report.tables import figure
+from antopt.report.tables import VERDICTS, figure
 
+_SIGNS = {word: sign for sign, word in VERDICTS.items()}
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -50,7 +51,7 @@ def _cells(row: Mapping[str, Any]) -> list[str]:
         *(_number(row[key]) for key in ("mean", "deviation", "best", "worst")),
         f"{row['feasible']}/{row['runs']}",
         f"{row['cpu_seconds']:.2f}",
-        f"{row['p_value']:.2g} ${row['verdict']}$" if row["verdict"] else "",
+        f"{row['p_value']:.2g} ${_SIGNS[row['verdict']]}$" if row["verdict"] else "",
     ]
 
 

@@ -15,6 +15,8 @@ from antopt.core.figures import Figure
 from antopt.formats.tables import csv_text
 from antopt.runs.record import Record
 
+VERDICTS = {"+": "better", "=": "same", "-": "worse"}  # a spreadsheet would take the signs for formulas
+
 
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
@@ -40,7 +42,7 @@ def ranking(entries: Sequence[Standing], anytime: Anytime, against: str) -> list
             "anytime": anytime.score(entry) if traced else None,
             "mean": entry.mean, "deviation": entry.deviation, "worst": entry.worst,
             "lower_quartile": quartiles[0], "upper_quartile": quartiles[1], "against": against,
-            "p_value": test and test.p_value, "p_holm": test and test.p_holm, "verdict": test and test.verdict,
+            "p_value": test and test.p_value, "p_holm": test and test.p_holm, "verdict": test and VERDICTS[test.verdict],
             "label": entry.label,
         })  # fmt: skip
     return rows

@@ -132,7 +132,7 @@ def test_an_edited_solver_is_noticed(write):
     edited = [write("mine.py", source.replace("space.start", "space.upper "))]
     with pytest.warns(antopt.AntoptWarning, match="mine with earlier code are marked, and done again"):
         (record,) = antopt.benchmark(**settings, plugins=edited)
-    assert record.x == [1] * 6 + [180] * 6
+    assert record.evaluations == 2
     rows = antopt.write_report("out", figures=False, plugins=edited)
     assert [(row["problem"], row["solver"], row["runs"]) for row in rows if "mine" in row["solver"]] == [
         ("classic-cec2011", "mine", 1),

@@ -1,6 +1,5 @@
 """Ordinary array files that invite a wrong number, against brute force."""
 
-import resource
 import subprocess
 import sys
 import tomllib
@@ -143,6 +142,8 @@ def test_lost_gain_a_beam_in_the_region_and_errors_get_warnings():
 def capped(path):
     """`solve` under 2 GB. A run-away is stopped by its CPU time."""
 
+    resource = pytest.importorskip("resource")
+
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
         resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
@@ -163,6 +164,16 @@ def capped(path):
 def test_senseless_files_are_refused_with_the_cause(name, cause):
     result = capped(NUMBERS / f"{name}.toml")
     assert (result.returncode, cause in result.stderr) == (2, True), result.stderr
+
+
+def test_a_floor_where_elements_radiate_nothing_is_refused():
+    keys = tomllib.loads((NUMBERS / "within-past-max-theta.toml").read_text())
+    keys["beam"]["max_theta_deg"] = 180
+    keys["goals"]["back"] = {"measure": "mean_directivity", "theta_deg": [80, 140], "at_least": -60}
+    antopt.array_problem(keys)
+    keys["goals"]["back"]["theta_deg"][0] = 100
+    with pytest.raises(antopt.InputError, match="nothing below the horizon"):
+        antopt.array_problem(keys)
 
 
 def test_long_inputs_need_little_memory(write):

@@ -59,7 +59,7 @@ def test_exports_keep_names_as_text_and_load_elsewhere(study):
     assert [float(auto[key]) for key in ("mean", "deviation", "worst")] == approx(
         [np.mean(values), np.std(values, ddof=1), max(values)]
     )
-    assert (auto["against"], float(auto["p_value"]), auto["verdict"]) == (f"'{NASTY}", approx(2 / 252), "+")
+    assert (auto["against"], float(auto["p_value"]), auto["verdict"]) == (f"'{NASTY}", approx(2 / 252), "better")
     assert "auto,1.0,1,0,0" in (folder / "overall.csv").read_text()
     assert r"auto & 1.00 & 1/0/0" in (folder / "ranking.tex").read_text()
     manager = iohinspector.DataManager()
@@ -168,22 +168,22 @@ def test_the_explorer_in_a_browser(study, visit, cli):
     assert [scored["objectives"]["mask_excess_db"], scored["metrics"]["loss_db"]] == approx(clicked)
 
     page.get_by_label("Add a limit on").select_option("loss_db")
-    page.fill("input[name=loss_db]", "3")
     losses = page.evaluate("DATA.problems[1].fronts.flatMap(f => f.members.map(m => m.metrics.loss_db))")
-    within = sum(loss <= 3 for loss in losses)
+    page.fill("input[name=loss_db]", str(middle := round(np.mean(losses), 2)))
+    within = sum(loss <= middle for loss in losses)
     assert 0 < within < len(losses)
     assert page.inner_text("text=designs are within").startswith(f"{within} of")
     assert page.evaluate("new Set(parallel.data[1].customdata).size") == within + 1
 
 
 def test_a_picked_design_is_the_one_that_the_page_opens_on(cli, visit):
-    words = "pareto", "koziel-endfire", "-o", "mask_excess_db", "-o", "loss_db", "--budget", 600
-    record = cli(*words, "--limit", "loss_db<=0.5", "--out", "out", "--json").data
+    words = "pareto", "classic-chebyshev", "-o", "peak_sidelobe_db", "-o", "directivity_dbi", "--budget", 300
+    record = cli(*words, "--limit", "peak_sidelobe_db<=-30", "--out", "out", "--json").data
     assert record["picked"]["x"] != record["x"]
     cli("report", "out", "--no-figures")
     page = visit("out")
     assert downloaded(page) == Path("out/design.csv").read_text()
-    assert page.input_value("input[name=loss_db]") == "0.5"
+    assert page.input_value("input[name=peak_sidelobe_db]") == "-30"
     check_charts(page)
 
 
@@ -223,7 +223,7 @@ def test_a_panel_has_its_cuts_its_relief_and_its_weights(cli, visit):
 
 
 def test_a_benchmark_with_nothing_feasible_reports(cli, visit):
-    words = "bench", "-p", "koziel-endfire", "-p", "jacobsson-ring40", "-s", "random", "-s", "scipy-slsqp"
+    words = "bench", "-p", "koziel-endfire", "-p", "jacobsson-ring40", "-s", "random", "-s", "gps"
     assert "Too few seeds: with 2" in cli(*words, "--seeds", 2, "--budget", 4, "--out", "out").stdout
     cli("report", "out")
     (page := visit("out")).click("nav >> text=koziel")

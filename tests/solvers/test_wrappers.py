@@ -69,10 +69,10 @@ DIRECT = {
     "pymoo-nsga3": (200, by_pymoo(lambda: NSGA3(LINES, sampling=members(100)), np.sum)),
     "pymoo-moead": (130, by_pymoo(lambda: MOEAD(LINES, sampling=members(100)), np.sum)),
     "pymoo-smsemoa": (200, by_pymoo(lambda: SMSEMOA(sampling=members(100)), np.sum)),
-    "nevergrad-twopointsde": (70, by_nevergrad("TwoPointsDE", 69)),
-    "nevergrad-oneplusone": (40, by_nevergrad("OnePlusOne", 39)),
-    "nevergrad-discrete": (40, by_nevergrad("DiscreteOnePlusOne", 39)),
-    "nevergrad-cma": (40, by_nevergrad("CMA", 39)),
+    "nevergrad-twopointsde": (70, by_nevergrad("TwoPointsDE", 70)),
+    "nevergrad-oneplusone": (40, by_nevergrad("OnePlusOne", 40)),
+    "nevergrad-discrete": (40, by_nevergrad("DiscreteOnePlusOne", 40)),
+    "nevergrad-cma": (40, by_nevergrad("CMA", 40)),
 }  # fmt: skip
 
 
@@ -89,7 +89,7 @@ def direct_points(call, count):
             raise Enough
         return value(x)
 
-    with contextlib.suppress(Enough):
+    with contextlib.suppress(Enough), shared.quietly():
         call(f)
     return points
 

@@ -215,7 +215,7 @@ def generate(seed):
         else:  # a limit that the start meets
             value, room = worst(start, made)[1], 0 if made["measure"] == "elements_on" else number(0.3, 2, 1)
             made["at_least" if higher else "at_most"] = round(
-                max(value, -60) - room if higher else max(value, -60) + room, 2
+                value - room if higher else max(value, -60) + room, 2
             )
         file["goals"][f"g{index}"] = made
     return case

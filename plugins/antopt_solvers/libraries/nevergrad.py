@@ -46,7 +46,7 @@ class Nevergrad(shared.Wrapper):
             # Given its bounds in the constructor instead, an Array samples only near its centre.
             variables = ng.p.Array(init=unit).set_mutation(sigma=shared.FIRST_STEP).set_bounds(0, 1)
         variables.random_state = np.random.RandomState(shared.library_seed(task))
-        budget = PLANNED_BUDGET if task.budget is None else max(int(task.remaining), 2)
+        budget = PLANNED_BUDGET if task.budget is None else int(task.remaining) + 1  # it may ask for the start
         loss = self.losses(task)
         with _joined_threads():
             optimizer = ng.optimizers.registry[self.optimizer](variables, budget=budget)
