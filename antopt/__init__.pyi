@@ -47,6 +47,7 @@ from .core.problem import Problem as Problem
 from .core.problem import Reference as Reference
 from .core.problem import Score as Score
 from .core.registry import API_VERSION as API_VERSION
+from .core.simulation import Simulation as Simulation
 from .core.solver import Solver as Solver
 from .core.space import Array as Array
 from .core.space import Space as Space

@@ -1,3 +1,4 @@
+import importlib.util
 import json
 import os
 import shutil
@@ -15,6 +16,17 @@ from antopt.cli import main  # noqa: E402
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """On Windows the test extra leaves PyNEC out."""
+    try:
+        return (yield)
+    except Exception as error:
+        if "needs the nec extra" in str(error) and not importlib.util.find_spec("PyNEC"):
+            pytest.skip("needs the nec extra")
+        raise
 
 
 @pytest.fixture(autouse=True)

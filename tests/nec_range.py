@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-import PyNEC
+import pytest
 
 FREQUENCY_HZ = 299.792458e6  # a wavelength is a metre
 ETA = 376.730313668
@@ -12,7 +12,7 @@ ETA = 376.730313668
 
 def simulate(xy, lengths, ports, theta_deg, phi_deg, source_ohm=50, radius=0.002):
     """r E per source volt about the origin, (ports, theta, phi, 2), for evenly spaced angles."""
-    context = PyNEC.nec_context()
+    context = pytest.importorskip("PyNEC").nec_context()
     for tag, ((x, y), length) in enumerate(zip(xy, lengths, strict=True), 1):
         context.get_geometry().wire(tag, 21, x, y, -length / 2, x, y, length / 2, radius, 1, 1)
     context.geometry_complete(0)

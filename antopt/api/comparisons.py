@@ -6,24 +6,30 @@ from pathlib import Path
 from typing import Any
 
 from antopt.api.names import PathLike
+from antopt.api.scoring import Design, start_of
 from antopt.bench import benchmark as benchmarks
 from antopt.bench.audit import Remark, audit
 from antopt.bench.boards import SHIPPED, load_all, update
+from antopt.bench.cast import Cast
 from antopt.bench.comparison import Choices, Comparison
 from antopt.bench.reproduce import Finding, findings
+from antopt.bench.store import Store
+from antopt.bench.summary import standings
 from antopt.core.errors import AntoptWarning, InputError, describe
-from antopt.core.registry import Registry, load_registry
+from antopt.core.registry import load_registry
 from antopt.core.stored import write_atomically
 from antopt.core.suite import Suite
 from antopt.formats.suite_file import read_suite
+from antopt.report.outbox import Outbox
+from antopt.report.recent import remember
 from antopt.runs.record import Record
 
 
 def benchmark(
     suite: str | Suite | None = None,
     *,
-    problems: Sequence[str] = (),
-    solvers: Sequence[str] = (),
+    problems: Any = (),
+    solvers: Any = (),
     seeds: int | None = None,
     budget: int | None = None,
     time: float | None = None,
@@ -35,24 +41,35 @@ def benchmark(
     watch: Callable[[Record], None] = lambda record: None,
     against: str | None = None,
     leaderboards: bool = True,
+    start: Design | None = None,
 ) -> list[Record]:
     """Run every solver on every problem with seeds 1 to `seeds`, one supervised process per run.
 
+    Problems and solvers are names or objects, in a list or in a dict by the names to show.
     What is not given comes from the suite, by default `quick`. With `out`, records are stored there, and
     only missing or failed runs are carried out. A run is ended after `timeout` seconds. `scheduler` is
     the address of a Dask cluster to run on, and `watch` is given each record as it comes. The report tests
     the solvers `against` one of them, and sets them beside the `leaderboards`.
     """
-    registry = load_registry(plugins)
-    planned = plan_benchmark(registry, suite, problems, solvers, seeds, budget, time)
-    choices = Choices(against=against, leaderboards=leaderboards)
-    return run_benchmark(
-        registry, planned, Path(out) if out else None, jobs, timeout, scheduler, watch, choices
+    cast, choices = Cast(load_registry(plugins)), Choices(against=against, leaderboards=leaderboards)
+    planned = plan_benchmark(cast, suite, problems, solvers, seeds, budget, time, start)
+    return Runs(
+        run_benchmark(cast, planned, Path(out) if out else None, jobs, timeout, scheduler, watch, choices)
     )
 
 
+class Runs(list[Record]):
+    """A benchmark's records, which a notebook shows as their standings."""
+
+    def plot(self, *args: Any, **kwargs: Any) -> Any:
+        return standings(self).plot(*args, **kwargs)
+
+    def _repr_html_(self) -> str:
+        return standings(self)._repr_html_()
+
+
 def run_benchmark(
-    registry: Registry,
+    cast: Cast,
     planned: Sequence[Record],
     folder: Path | None,
     jobs: int | None,
@@ -61,39 +78,45 @@ def run_benchmark(
     watch: Callable[[Record], None],
     choices: Choices,
 ) -> list[Record]:
-    if choices.against:
-        Comparison(planned, registry, choices)  # so that a slip in the name costs no time
-    records = benchmarks.run_all(
-        registry, planned, folder, jobs=jobs, timeout_seconds=timeout, scheduler=scheduler, on_record=watch
-    )
-    if folder:
-        from antopt.report.folder import Report, load_records
+    from antopt.report.folder import Report, load_records
 
+    if choices.against:
+        Comparison(planned, cast.registry, choices)  # so that a slip in the name costs no time
+    out = Outbox(Store(folder).folder) if folder else None
+    records = benchmarks.run_all(
+        cast, planned, folder, jobs=jobs, timeout_seconds=timeout, scheduler=scheduler, on_record=watch
+    )
+    for record in (record for record in records if record.problem in cast.problems):
+        remember(record, cast.problems[record.problem])
+    faults = [fault for record in records for fault in record.unsaved][:1]
+    if out and not faults:
         try:
             with warnings.catch_warnings(action="ignore"):  # about damaged records, which have been named
-                choices.save(folder)
-                Report(folder, load_records(folder, registry), registry).write_page()
+                stored = load_records(out.folder, cast.registry)
+            choices.save(out.folder)
+            Report(out, stored, cast.registry, choices, cast.problems).write_page()
         except Exception as error:  # a plugin's figures must not cost the results
-            warnings.warn(
-                f"The runs are stored, but the report failed: {describe(error)}", AntoptWarning, stacklevel=2
-            )
+            out.faults.append(describe(error))
+        faults = [f"The runs are stored, but the report failed: {fault}" for fault in out.faults]
+    for fault in faults:
+        warnings.warn(fault, AntoptWarning, stacklevel=2)
     return records
 
 
 def plan_benchmark(
-    registry: Registry,
+    cast: Cast,
     suite: str | Suite | None,
-    problems: Sequence[str],
-    solvers: Sequence[str],
+    problems: Any,
+    solvers: Any,
     seeds: int | None,
     budget: int | None,
     time: float | None,
+    start: Design | None,
 ) -> list[Record]:
     if isinstance(suite, str) and suite.lower().endswith(".toml"):
         suite = read_suite(Path(suite))
-    return benchmarks.plan_all(
-        registry, benchmarks.choose(registry, suite, problems, solvers, seeds, budget, time), time
-    )
+    chosen = benchmarks.choose(cast, suite, problems, solvers, seeds, budget, time)
+    return benchmarks.plan_all(cast, chosen, time, lambda problem: start_of(problem, start))
 
 
 def write_report(
@@ -115,11 +138,13 @@ def write_report(
     choices = Choices.of(home).model_copy(
         update={key: value for key, value in given.items() if value is not None}
     )
-    report = Report(home, records, registry, choices)
+    report = Report(out := Outbox(home), records, registry, choices)
     report.write_page()
     report.write_exports()
     if figures:
         report.write_pictures()
+    if out.faults:
+        raise InputError(out.faults[0])
     return report.rows
 
 

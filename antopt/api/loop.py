@@ -92,6 +92,8 @@ class EmpiricalLoop:
             raise InputError(
                 f"{home} holds a loop already. See `antopt empirical status`, or use another folder."
             )
+        if taken := [each for each in (home / "problem", home / "round-01") if each.exists()]:
+            raise InputError(f"{taken[0]} exists, and belongs to no loop. Use another folder.")
         built = registry.problem(problem)
         reasons = {
             name: skip_reason(registry.solver(name), built) for name in ([solver] if solver else SOLVERS)
@@ -189,7 +191,9 @@ class EmpiricalLoop:
         problem: Any = self._registry.problem(
             str(self.folder / spec) if spec.startswith("problem/") else spec
         )
-        if problem.revision < self._state.revision or dict(problem.inputs) != self._state.inputs:
+        if problem.revision < self._state.revision or sorted(problem.inputs.values()) != sorted(
+            self._state.inputs.values()
+        ):
             raise InputError(
                 f"{spec} has changed since the loop in {self.folder} began. Restore it, or start a new loop."
             )

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from antopt.api.names import PathLike
-from antopt.api.scoring import add_errors
+from antopt.api.scoring import Design, add_errors, start_of
 from antopt.core.capabilities import Reframable
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
@@ -13,9 +13,12 @@ from antopt.core.registry import load_registry
 from antopt.core.solver import Solver, prepare
 from antopt.core.specs import parse_spec, settings_of
 from antopt.core.task import Task
-from antopt.report.result import check_folder, write_result
+from antopt.report.recent import remember
+from antopt.report.result import ResultFolder
 from antopt.runs.execution import execute
-from antopt.runs.plan import Limits, plan
+from antopt.runs.fingerprint import KEY, ran
+from antopt.runs.journal import JOURNAL, journalled
+from antopt.runs.plan import Limits, plan, started_at
 from antopt.runs.record import Record
 
 DEFAULT_SOLVER = "auto"
@@ -23,7 +26,7 @@ DEFAULT_SOLVER = "auto"
 
 def solve(
     problem: Problem | str,
-    solver: Solver | str = DEFAULT_SOLVER,
+    solver: Solver | str | Any = DEFAULT_SOLVER,
     *,
     budget: int | None = None,
     time: float | None = None,
@@ -34,29 +37,46 @@ def solve(
     watch: Callable[[Task], None] | None = None,
     raising: bool = True,
     errors: tuple[float, float] | None = None,
+    start: Design | None = None,
 ) -> Record:
     """Run a solver in this process, and score its best design.
 
     The run ends at `budget` evaluations, after `time` seconds or on reaching `target`. `out` is a folder
     for the result's files. `watch` is given the task as the run starts, to follow its progress.
-    Without `raising`, a solver's exception gives a record with the status "error". `errors` are those of
-    amplitude in dB and of phase in degrees under which an array design is also reported.
+    `errors` are those of amplitude in dB and of phase in degrees under which an array design is also reported.
+    `start` is a design to begin from, in any form that `score` takes.
+
+    An interrupt or an error keeps the best design so far: in `out`, and as the `record` of the exception that is
+    then raised. Without `raising`, that record is returned.
     """
     registry = load_registry(plugins)
     limits = Limits(budget, time, target)
-    built = registry.problem(problem) if isinstance(problem, str) else problem
-    method = registry.solver(solver) if isinstance(solver, str) else solver
-    prepare(method, built)
-    planned = plan(registry, built, solver, seed, limits)
-    if out:
-        check_folder(Path(out), planned)
-    record = execute(
-        registry, planned, built, method, watch=watch, raising=Exception if raising else InputError
-    )
+    given = registry.problem(problem) if isinstance(problem, str) else problem
+    method = registry.solver(solver) if isinstance(solver, str) else registry.adapted(solver)
+    prepare(method, given)
+    planned = plan(registry, given, solver if isinstance(solver, str) else method, seed, limits)
+    planned.start = start_of(given, start)
+    built = started_at(given, planned.start)
+    folder = ResultFolder(Path(out), planned, built) if out else None
+    with journalled(built, Path(out, JOURNAL) if out else None):
+        record, error = execute(
+            registry, planned, built, method, watch=watch, observer=folder.meanwhile if folder else None
+        )
+    for thing, settings in ((given, planned.parameters), (method, planned.options)):
+        if KEY in settings:
+            ran(thing, settings[KEY])
+    remember(record, built)
     if record.status == "ok":
         add_errors(built, record, errors)
-    if out and record.status == "ok":
-        write_result(Path(out), record, built, registry)
+    if folder and record.x:
+        folder.write(record, registry)
+    if error and (raising or isinstance(error, InputError)) and not isinstance(error, SystemExit):
+        vars(error)["record"] = record
+        if record.x:
+            error.add_note(
+                f"The best design so far is this exception's `record`{f', and is in {out}' * bool(out)}."
+            )
+        raise error
     return record
 
 

@@ -1,24 +1,29 @@
 """The public functions for one design."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from antopt.api.names import PathLike, get_problem
 from antopt.core.capabilities import Buildable
-from antopt.core.errors import InputError
+from antopt.core.errors import AntoptWarning, InputError, located
 from antopt.core.problem import Problem, Score
+from antopt.core.space import Array
 from antopt.formats.design_files import read_design
-from antopt.runs.record import FORMAT, Scored
+from antopt.report.recent import remember
+from antopt.runs.record import FORMAT, RESULT, Member, Scored
+
+Design: TypeAlias = PathLike | Scored | Mapping[str, Any] | ArrayLike
 
 
 def score(
     problem: Problem | str,
-    design: PathLike | Scored | Mapping[str, Any] | ArrayLike,
+    design: Design,
     *,
     errors: tuple[float, float] | None = None,
     plugins: Iterable[PathLike] = (),
@@ -35,7 +40,52 @@ def score(
     verdict = _score_fields(built, given if isinstance(given, Mapping) else {"x": given})
     scored = Scored.of(built, verdict)
     add_errors(built, scored, errors)
+    remember(scored, built)
     return scored
+
+
+def start_of(problem: Any, design: Design | Member | None) -> list[float] | None:
+    """The x of a design, or of an earlier result or its folder. Nothing is simulated."""
+    if design is None:
+        return None
+    if isinstance(design, str | os.PathLike):
+        path = Path(design, RESULT) if Path(design).is_dir() else Path(design)
+        data = read_design(path, problem.space, FORMAT)
+        with located(path):
+            return start_of(problem, data)
+    fields = design.model_dump() if isinstance(design, Scored | Member) else design
+    fields = fields if isinstance(fields, Mapping) else {"x": fields}
+    if fields.get("pick"):
+        fields = fields["front"][fields["pick"]["index"]]
+    physical = dict(fields) if "positions" in fields else fields.get("design")
+    if physical and problem.offers(Buildable):
+        verdict = _score_fields(problem, fields)
+        return verdict.x or _nearest(problem, verdict)
+    if fields.get("x") is None:
+        raise InputError("There is no design to start from: it needs x, or rows of name,value.")
+    x = problem.point(_numbers(fields["x"]))
+    if faults := problem.space.faults(x):
+        raise InputError(f"The start is outside the problem's space: {faults[0]}.")
+    return list(map(float, problem.space.repair(x)))
+
+
+def _nearest(problem: Any, verdict: Score) -> list[float]:
+    from antopt.arrays import ArrayProblem, unpack
+
+    if not (isinstance(problem, ArrayProblem) and verdict.design):
+        raise InputError(f"The start breaks the problem's rules: {verdict.broken[0]}.")
+    text = (
+        f"The start breaks a rule ({verdict.broken[0]}), so the nearest design that keeps the rules is taken."
+    )
+    warnings.warn(text, AntoptWarning, stacklevel=2)
+    return list(map(float, problem.variables.encode(*unpack(verdict.design))[0]))
+
+
+def _numbers(x: Any) -> Array:
+    try:
+        return np.array(x, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError("x must be a list of numbers.") from error
 
 
 def add_errors(problem: Problem, scored: Scored, errors: tuple[float, float] | None) -> None:
@@ -58,10 +108,7 @@ def _score_fields(problem: Any, fields: Mapping[str, Any]) -> Score:
     design = dict(fields) if "positions" in fields else fields.get("design")
     buildable = design is not None and problem.offers(Buildable)
     if fields.get("x") is not None:
-        try:
-            x = np.array(fields["x"], dtype=float)
-        except (TypeError, ValueError) as error:
-            raise InputError("x must be a list of numbers.") from error
+        x = _numbers(fields["x"])
         if not buildable or x.shape == (problem.space.size,):
             verdict: Score = problem.score(x)
             if not buildable or verdict.design == design:

@@ -39,6 +39,7 @@ from antopt.core.errors import InputError, unknown
 from antopt.core.figures import Figure
 from antopt.core.problem import Evaluation, Problem, Reference, Score
 from antopt.core.space import Array, Space
+from antopt.core.specs import split_spec
 
 
 class ArrayProblem(Problem):
@@ -103,7 +104,7 @@ class ArrayProblem(Problem):
         other = copy.copy(self)
         vars(other).pop("_weight_space", None)
         other.model, other.space = model or self.model, space or self.space
-        other.metrics, other.reference = {}, Reference()
+        other.metrics, other.reference, other.spec = {}, Reference(), ""
         other._set_goals(goals or self.goals)
         return other
 
@@ -210,6 +211,9 @@ class ArrayProblem(Problem):
             goals=goals + [g for g in self.goals if g.limit is not None and g.name not in names]
         )
         other.metrics, other.reference = measures, Reference(design=self.reference.design)
+        if self.spec and "objectives" not in self.parameters:
+            other.spec = f"{self.spec}{',' if split_spec(self.spec)[1] else ':'}objectives={'+'.join(names)}"
+            other.parameters = {**self.parameters, "objectives": "+".join(names)}
         return other
 
     def negligible(self) -> float:

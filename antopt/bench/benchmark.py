@@ -3,8 +3,10 @@
 import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from antopt.bench import store
+from antopt.bench.cast import Cast
 from antopt.bench.cluster import cluster_runs
 from antopt.bench.summary import grouped
 from antopt.bench.supervisor import all_cores, local_runs
@@ -24,47 +26,57 @@ MAX_RUNS = 200_000
 
 
 def choose(
-    registry: Registry,
+    cast: Cast,
     suite: str | Suite | None,
-    problems: Sequence[str],
-    solvers: Sequence[str],
+    problems: Any,
+    solvers: Any,
     seeds: int | None,
     budget: int | None,
     seconds: float | None,
 ) -> Suite:
     """A suite with whatever is given put in place of its own."""
-    if not (suite or solvers) and problems and not isinstance(problems, str):
-        fronts = all(len(registry.problem(spec).objectives) > 1 for spec in problems if isinstance(spec, str))
-        suite = "pareto" if fronts else None
-    base: Suite = suite if isinstance(suite, Suite) else registry.entry("suite", suite or DEFAULT_SUITE).value
+    problems, solvers = cast.names("problem", problems), cast.names("solver", solvers)
+    if (
+        problems
+        and not (suite or solvers)
+        and all(len(cast.problem(name).objectives) > 1 for name in problems)
+    ):
+        suite = "pareto"
+    base: Suite = (
+        suite if isinstance(suite, Suite) else cast.registry.entry("suite", suite or DEFAULT_SUITE).value
+    )
     chosen = Suite(
-        problems=[problems] if isinstance(problems, str) else problems or base.problems,
-        solvers=[solvers] if isinstance(solvers, str) else solvers or base.solvers,
+        problems=problems or cast.names("problem", base.problems),
+        solvers=solvers or cast.names("solver", base.solvers),
         seeds=base.seeds if seeds is None else seeds,
         budget=base.budget if budget is None and seconds is None else budget,
         budgets=base.budgets if budget is None and seconds is None else {},
     )
-    if not all(isinstance(spec, str) for spec in (*chosen.problems, *chosen.solvers)):
-        raise InputError(
-            "Runs happen in other processes: give names, and put your own code in a plugin file."
-        )
     if not 1 <= chosen.seeds * len(chosen.problems) * len(chosen.solvers) <= MAX_RUNS:
         raise InputError(f"A benchmark has from 1 to {MAX_RUNS:,} runs: problems x solvers x seeds.")
     return chosen
 
 
-def plan_all(registry: Registry, suite: Suite, seconds: float | None = None) -> list[Record]:
+def plan_all(
+    cast: Cast,
+    suite: Suite,
+    seconds: float | None = None,
+    start_of: Callable[[Problem], list[float] | None] = lambda problem: None,
+) -> list[Record]:
     """Every run of a suite. Bad names and settings fail here, before anything runs."""
-    solvers = {spec: registry.solver(spec) for spec in suite.solvers}
+    registry, solvers = cast.registry, {spec: cast.solver(spec) for spec in suite.solvers}
     for spec, solver in solvers.items():
         if ":" in spec:  # some options can be checked only against the library
             _check_options(solver)
     planned: dict[tuple[str, str, int], Record] = {}
-    for problem in map(registry.problem, suite.problems):
+    for name in suite.problems:
+        problem = cast.problem(name)
         own = (budget for spec, budget in suite.budgets.items() if _same_problem(registry, spec, problem))
-        limits = Limits(next(own, suite.budget), seconds)
+        limits, start = Limits(next(own, suite.budget), seconds), start_of(problem)
         for spec, solver in solvers.items():
-            first = _skipped_if_unfit(plan(registry, problem, spec, 1, limits), solver, problem)
+            first = plan(registry, problem, cast.solvers.get(spec, spec), 1, limits)
+            names = {"problem": name.strip(), "solver": spec.strip(), "start": start}
+            first = _skipped_if_unfit(first.model_copy(update=names), solver, problem)
             for seed in range(1, suite.seeds + 1):
                 record = first.model_copy(update={"seed": seed})
                 planned.setdefault(store.run_key(record), record)
@@ -101,7 +113,7 @@ def default_folder(planned: Sequence[Record]) -> Path:
 
 
 def run_all(
-    registry: Registry,
+    cast: Cast,
     planned: Sequence[Record],
     out: Path | None,
     *,
@@ -119,8 +131,11 @@ def run_all(
     done = folder.finished(planned) if folder else {}
 
     def keep(record: Record) -> None:
-        if folder:
-            folder.save(record)
+        try:
+            if folder:
+                folder.save(record)
+        except InputError as error:  # on a full disk, the results can still be shown
+            record.unsaved = [str(error)]
         done[store.run_key(record)] = record
         on_record(record)
 
@@ -135,9 +150,9 @@ def run_all(
         else:
             missing.append(record)
     if scheduler and missing:
-        runs_elsewhere = cluster_runs(missing, registry, scheduler, timeout_seconds)
+        runs_elsewhere = cluster_runs(missing, cast, scheduler, timeout_seconds)
     else:
-        runs_elsewhere = local_runs(missing, registry.files, jobs or all_cores(), timeout_seconds)
+        runs_elsewhere = local_runs(missing, cast, jobs or all_cores(), timeout_seconds, folder)
     with runs_elsewhere as records:
         for record in records:
             keep(record)

@@ -15,6 +15,7 @@ from antopt.core.errors import InputError
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.stored import read_stored, write_atomically
+from antopt.runs.fingerprint import KEY
 from antopt.runs.fronts import front_fields
 from antopt.runs.record import Goal, Record, Status
 
@@ -61,9 +62,7 @@ class Entry(BaseModel):
     def of(cls, standing: Standing) -> Self:
         best = min(standing.runs, key=loss)
         # Fronts are rounded to keep the files small; a single design may sit on a step of its objective.
-        designs = [[float(f"{v:.8g}") for v in each.x] for each in best.front or []] or [
-            best.x or []
-        ] * best.feasible
+        designs = [[float(f"{v:.8g}") for v in each.x] for each in best.front or []] or [best.x or []]
         results = [
             Result(
                 seed=run.seed,
@@ -82,7 +81,7 @@ class Entry(BaseModel):
             track=standing.track,
             versions=best.versions,
             results=results,
-            designs=designs,
+            designs=designs if standing.feasible else [],
         )
         entry.checksum = entry.digest()
         return entry
@@ -176,7 +175,9 @@ def update(registry: Registry, records: Sequence[Record], folder: Path) -> Itera
         first = entries[0].runs[0]
         path, problem = (
             folder / f"{store.problem_key(first)}.json",
-            None if first.inputs else registry.problem(spec),
+            None
+            if first.inputs or first.start or KEY in first.parameters
+            else registry.problem(first.problem),
         )
         old = Board.load(path) if path.exists() else None
         old = old if old and old.revision == first.revision else None

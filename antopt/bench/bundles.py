@@ -23,9 +23,9 @@ def pack(problem: Problem) -> Bundle:
     if Path(name).name not in problem.inputs or not Path(name).is_file():
         return {"spec": problem.spec, "files": {}}
     home = Path(os.path.abspath(name))  # noqa: PTH100  (links must stay as the file names them)
-    paths = [
-        Path(os.path.normpath(home.parent / each)) for each in problem.inputs if not each.startswith(CODE)
-    ]
+    # A file on another drive is named in full, and is looked for there wherever the bundle goes.
+    nearby = [each for each in problem.inputs if not (each.startswith(CODE) or Path(each).is_absolute())]
+    paths = [Path(os.path.normpath(home.parent / each)) for each in nearby]
     root = Path(os.path.commonpath([path.parent for path in paths]))
     files = {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
     return {"spec": home.relative_to(root).as_posix() + f":{settings}" * bool(settings), "files": files}

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from antopt.bench import bundles
+from antopt.bench.cast import Cast
 from antopt.bench.supervisor import Supervisor
 from antopt.core.errors import AntoptWarning, InputError, describe
-from antopt.core.registry import Registry
 from antopt.runs.plan import library_versions
 from antopt.runs.record import Record, updated
 
@@ -33,7 +33,9 @@ class _Post:
         self.specs = {
             spec: bundles.unpack(each, self.folder / f"problem-{i}") for i, (spec, each) in problems
         }
-        self.supervisor = Supervisor([Path(each) for each in plugins], parcel["timeout_seconds"])
+        self.supervisor = Supervisor(
+            [Path(each) for each in plugins], parcel["objects"], parcel["timeout_seconds"]
+        )
         atexit.register(self.close)
 
     def close(self) -> None:
@@ -49,14 +51,16 @@ def _run(planned_json: str, parcel: dict[str, Any]) -> str:
         post = _held.post = _Post(parcel)
     planned = Record.model_validate_json(planned_json)
     here = updated(
-        planned, problem=post.specs[planned.problem], versions=planned.versions | library_versions()
+        planned,
+        problem=post.specs.get(planned.problem, planned.problem),
+        versions=planned.versions | library_versions(),
     )
     return updated(post.supervisor.run(here), problem=planned.problem).model_dump_json()
 
 
 @contextlib.contextmanager
 def cluster_runs(
-    planned: Sequence[Record], registry: Registry, address: str, timeout_seconds: float
+    planned: Sequence[Record], cast: Cast, address: str, timeout_seconds: float
 ) -> Iterator[Iterator[Record]]:
     """Records as their runs finish. Dask runs a task again if its worker dies."""
     try:
@@ -89,11 +93,13 @@ def cluster_runs(
         contents = {
             "key": client.id,
             "plugins": [
-                {"spec": file.name, "files": {file.name: file.read_bytes()}} for file in registry.files
+                {"spec": file.name, "files": {file.name: file.read_bytes()}} for file in cast.registry.files
             ],
             "problems": {
-                spec: bundles.pack(registry.problem(spec)) for spec in {record.problem for record in planned}
+                spec: bundles.pack(cast.problem(spec))
+                for spec in {record.problem for record in planned} - {*cast.problems}
             },
+            "objects": cast.packed(),
             "timeout_seconds": timeout_seconds,
         }
         # A task and not scattered data, so that it outlives the worker that holds it.

@@ -16,9 +16,10 @@ from antopt.bench.summary import Standing, standings
 from antopt.core.errors import unknown
 from antopt.core.registry import Registry
 from antopt.core.stored import read_stored, write_atomically
-from antopt.runs.record import Record
+from antopt.runs.record import RESULT, Record
 
 FORMAT = 1
+CHOICES = ".antopt-report.json"
 SIGNS = "+ is significantly better than {}, - is worse, and = is neither, by Mann-Whitney tests at 5%."
 
 
@@ -31,12 +32,17 @@ class Choices(BaseModel):
 
     @classmethod
     def of(cls, folder: Path) -> Self:
-        path = folder / "report.json"
-        return read_stored(path, cls, FORMAT, "a report's choices") if path.exists() else cls()
+        if (folder / RESULT).exists():
+            return cls(leaderboards=False)
+        return (
+            read_stored(folder / CHOICES, cls, FORMAT, "a report's choices")
+            if (folder / CHOICES).exists()
+            else cls()
+        )
 
     def save(self, folder: Path) -> None:
         if self != self.of(folder):
-            write_atomically(folder / "report.json", self.model_dump_json())
+            write_atomically(folder / CHOICES, self.model_dump_json())
 
 
 @dataclass(frozen=True)

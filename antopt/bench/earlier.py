@@ -8,6 +8,7 @@ from antopt.bench import store
 from antopt.bench.summary import grouped
 from antopt.core.errors import InputError
 from antopt.core.registry import Registry
+from antopt.runs.fingerprint import KEY
 from antopt.runs.plan import problem_code, solver_fields
 from antopt.runs.record import Record
 
@@ -32,6 +33,7 @@ def mark_references(records: Sequence[Record], registry: Registry) -> None:
 def mark_earlier(records: Sequence[Record], registry: Registry) -> None:
     """`records` come oldest first. A solver's earlier version is marked, and ranked apart once it is run again."""
     today = _today(registry, records)
+    newest = {run.problem: run.parameters.get(KEY) for run in records}
     for runs in grouped(records, store.problem_key):
         latest, code = max(run.revision for run in runs), problem_code(registry, runs[-1].problem)
         for own in grouped(runs, lambda run: f"{run.revision} {run.solver}"):
@@ -46,6 +48,8 @@ def mark_earlier(records: Sequence[Record], registry: Registry) -> None:
                     run.mark = store.difference(run, current) + f" {version[:4]}" * (len(versions) > 2)
                 if run.revision < latest:
                     run.apart = f"earlier revision {run.revision}"
+                elif (own_print := run.parameters.get(KEY)) != newest[run.problem]:
+                    run.apart = f"earlier object {str(own_print)[:4]}"
                 elif store.problem_edited(run, code.code_hash if code else runs[-1].problem_hash):
                     run.apart = f"earlier code {(run.problem_hash or '')[:4]}"
                 elif version != shown:

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from antopt.bench.benchmark import run_all
+from antopt.bench.cast import Cast
 from antopt.bench.store import run_key
 from antopt.core.paper import Case, Claim
 from antopt.core.problem import Score
@@ -53,7 +54,7 @@ def findings(
         on_progress(len(runs) / len(distinct))
 
     if distinct:
-        run_all(registry, distinct, None, jobs=jobs, on_record=keep)
+        run_all(Cast(registry), distinct, None, jobs=jobs, on_record=keep)
     result = []
     for index, (paper, case) in enumerate(cases):
         problem, printed = problems[case.problem], None

@@ -12,6 +12,7 @@ from typing import Any
 from antopt.core.errors import AntoptWarning, InputError
 from antopt.core.specs import split_spec
 from antopt.core.stored import NewerFormat
+from antopt.runs.fingerprint import KEY
 from antopt.runs.record import Record
 
 WAY_OUT = "Use another --out folder, or delete those runs."
@@ -42,7 +43,17 @@ def solver_version(record: Record) -> str:
 
 def comparison_key(record: Record) -> str:
     """Runs are ranked together only if they share this."""
-    return digest([problem_key(record), record.revision, record.inputs, record.apart])
+    return digest(
+        [
+            problem_key(record),
+            record.revision,
+            record.inputs,
+            record.start,
+            record.budget,
+            record.seconds,
+            record.apart,
+        ]
+    )
 
 
 def _generation(record: Record) -> str:
@@ -66,7 +77,7 @@ def conditions(record: Record) -> dict[str, Any]:
         "target": record.target,
         "revision": record.revision,
         "input files": record.inputs,
-    }
+    } | ({"start": record.start} if record.start else {})
 
 
 class Store:
@@ -93,6 +104,10 @@ class Store:
             ):
                 return second
         return second if second.exists() else first
+
+    def journal(self, record: Record) -> Path:
+        """Where a simulation's calls go."""
+        return self._paths(record)[1].with_suffix(".jsonl")
 
     def save(self, record: Record) -> None:
         record.save(self.path(record))
@@ -155,16 +170,15 @@ class Store:
 
 def difference(old: Record, new: Record) -> str:
     """How an earlier run's solver differs from a later one's of the same name."""
-    same = all(new.options.get(key, value) == value for key, value in old.options.items())
+    same = all(new.options.get(key, value) == value for key, value in old.options.items() if key != KEY)
     return "earlier code" if same else "earlier defaults"
 
 
 def refuse_other_conditions(folder: Path, old: Record, new: Record) -> None:
     """An earlier revision is no reason: such runs are ranked apart."""
     before, now = conditions(old) | {"revision": max(old.revision, new.revision)}, conditions(new)
-    for name in before:
-        if before[name] != now[name]:
-            change = (
-                "that have changed since" if name == "input files" else f"{before[name]}, not {now[name]}"
-            )
-            raise InputError(f"{folder} holds runs of {old.problem} with {name} {change}. {WAY_OUT}")
+    for name in before | now:
+        if before.get(name) != now.get(name):
+            words = {"input files": "input files that have changed since", "start": "another start"}
+            change = words.get(name) or f"{name} {before[name]}, not {now[name]}"
+            raise InputError(f"{folder} holds runs of {old.problem} with {change}. {WAY_OUT}")

@@ -2,13 +2,14 @@
 
 import math
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Literal
 
 from antopt.bench.store import comparison_key, solver_version
-from antopt.runs.record import Record
+from antopt.runs.record import Record, shown
 
 
 def sign_of(record: Record) -> float:
@@ -36,6 +37,8 @@ class Standing:
     """One solver's runs on one problem. Values are in their natural sign, and None where not feasible."""
 
     runs: Sequence[Record]
+    suffix: str = ""
+    """It tells apart two solvers of one name."""
 
     @property
     def solver(self) -> str:
@@ -44,7 +47,7 @@ class Standing:
     @property
     def label(self) -> str:
         """The solver, with a star if its runs are from the leaderboards, and a mark if it has changed since."""
-        return self.runs[0].solver_label
+        return self.runs[0].solver_label + self.suffix
 
     @property
     def losses(self) -> list[float]:
@@ -97,8 +100,12 @@ class Standing:
     @property
     def checked(self) -> float | None:
         """The median under the problem's more exact model, or of IGD+, if there is either."""
-        values = [run.metrics[run.check] for run in self.runs if run.feasible and run.check in run.metrics]
-        values += [run.igd_plus for run in self.runs if run.igd_plus is not None]
+        values = [
+            run.metrics[run.check]
+            for run in self.runs
+            if math.isfinite(loss(run)) and run.check in run.metrics
+        ]
+        values += [run.igd_plus for run in self.runs if run.igd_plus is not None and not run.failed]
         return statistics.median(values) if values else None
 
     @property
@@ -133,16 +140,42 @@ def grouped(records: Iterable[Record], key: Callable[[Record], str]) -> list[lis
     return list(groups.values())
 
 
-def standings(records: Iterable[Record]) -> dict[str, list[Standing]]:
+class Standings(dict[str, list[Standing]]):
+    """Each problem's solvers, by its name."""
+
+    def plot(self, problem: str | None = None, kind: Literal["progress", "boxes"] = "progress") -> Any:
+        """A matplotlib figure of one problem's runs, by default the first's."""
+        return shown().plot_standings(self, problem, kind)
+
+    def _repr_html_(self) -> str:
+        return str(shown().standings_html(self))
+
+
+def _suffixes(
+    groups: Sequence[Sequence[Record]], name: Callable[[Record], str], key: Callable[[Record], str]
+) -> list[str]:
+    """For groups of runs that share a name, the start of what they differ in."""
+    counts = Counter(name(runs[0]) for runs in groups)
+    return [f" #{key(runs[0])[:4]}" * (counts[name(runs[0])] > 1) for runs in groups]
+
+
+def standings(records: Iterable[Record]) -> Standings:
     """Per problem, the solvers from best to worst. Infeasible runs rank last but for failed ones."""
 
     def order(entry: Standing) -> tuple[float, ...]:
         return entry.skipped, quantile(entry.losses, 0.5), -entry.feasible, entry.failed, min(entry.losses)
 
-    return {
-        runs[0].problem_label: sorted(map(Standing, grouped(runs, solver_version)), key=order)
-        for runs in sorted(grouped(records, comparison_key), key=lambda runs: bool(runs[0].apart))
-    }
+    def ranked(runs: Sequence[Record]) -> list[Standing]:
+        own = grouped(runs, solver_version)
+        return sorted(
+            map(Standing, own, _suffixes(own, lambda run: run.solver_label, solver_version)), key=order
+        )
+
+    problems = sorted(grouped(records, comparison_key), key=lambda runs: bool(runs[0].apart))
+    suffixes = _suffixes(problems, lambda run: run.problem_label, comparison_key)
+    return Standings(
+        {runs[0].problem_label + end: ranked(runs) for runs, end in zip(problems, suffixes, strict=True)}
+    )
 
 
 def causes(entries: Sequence[Standing]) -> list[str]:

@@ -13,40 +13,60 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
+from antopt.bench.cast import Cast
+from antopt.bench.store import Store
 from antopt.bench.worker import READY
+from antopt.runs.journal import JOURNAL
 from antopt.runs.record import Record, updated
 
 LOADING_SECONDS = 600
+SALVAGE_SECONDS = 30
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 class Supervisor:
     """Owns one worker process, and replaces it when it dies or hangs."""
 
-    def __init__(self, plugins: Sequence[Path], timeout_seconds: float | None) -> None:
+    def __init__(self, plugins: Sequence[Path], objects: bytes, timeout_seconds: float | None) -> None:
         self._plugins, self._timeout_seconds = plugins, timeout_seconds
         self._folder = Path(tempfile.mkdtemp(prefix="antopt-"))
+        (self._folder / "objects").write_bytes(objects)
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.Lock()
-        self._closed = self._late = False
+        self._closed = self._late = self._stopped = False
 
-    def run(self, planned: Record) -> Record:
-        """The run's record, whatever becomes of the run."""
+    def run(self, planned: Record, journal: Path | None = None) -> Record:
+        """The run's record, with its best design so far, whatever becomes of the run."""
+        checkpoint, scratch = self._folder / "checkpoint", self._folder / JOURNAL
+        for stale in (checkpoint, scratch):
+            stale.unlink(missing_ok=True)
+        (self._folder / "journal").write_text(str((journal or scratch).resolve()), "utf-8")
+        record = self._attempt(planned, self._timeout_seconds)
+        if record.status in ("crashed", "timeout", "interrupted") and not record.x and checkpoint.exists():
+            salvaged = self._attempt(record, max(self._timeout_seconds or 0, SALVAGE_SECONDS))
+            return salvaged if salvaged.x else record
+        return record
+
+    def _attempt(self, planned: Record, seconds: float | None) -> Record:
         result, log = self._folder / "record.json", self._folder / "log"
         result.unlink(missing_ok=True)
         log.write_bytes(b"")
         planned.save(self._folder / "plan.json")
         process, self._late = self._started(), False
+        if self._stopped and not planned.cause:
+            _kill(process)
         assert process.stdin is not None
         with contextlib.suppress(OSError):
             process.stdin.write(b"\n")
         answer = self._answer(process, LOADING_SECONDS)
-        limit = self._timeout_seconds if answer == READY else LOADING_SECONDS
+        limit = seconds if answer == READY else LOADING_SECONDS
         if answer == READY:
             answer = self._answer(process, limit)
         status = int(answer) if answer else self._discard()
         if result.exists():
             return Record.load(result)
+        if self._stopped:
+            return updated(planned, status="interrupted", cause="The benchmark was stopped.")
         if self._late:
             return updated(planned, status="timeout", cause=f"Still running after {limit:g} s.")
         printed = (
@@ -102,10 +122,10 @@ class Supervisor:
             pass
         return process.wait()
 
-    def interrupt(self) -> None:
-        """From any thread: end the current run, and refuse further ones."""
+    def interrupt(self, for_good: bool = True) -> None:
+        """From any thread: end the current run. Unless that is `for_good`, its best design is still scored."""
         with self._lock:
-            self._closed = True
+            self._closed, self._stopped = for_good, True
             if self._process:
                 _kill(self._process)
 
@@ -136,10 +156,13 @@ def all_cores() -> int:
 
 @contextlib.contextmanager
 def local_runs(
-    planned: Sequence[Record], plugins: Sequence[Path], jobs: int, timeout_seconds: float | None
+    planned: Sequence[Record], cast: Cast, jobs: int, timeout_seconds: float | None, store: Store | None
 ) -> Iterator[Iterator[Record]]:
     """Records as their runs finish, `jobs` at a time. On leaving, no worker is left."""
-    supervisors = [Supervisor(plugins, timeout_seconds) for _ in range(min(jobs, len(planned)))]
+    objects = cast.packed()
+    supervisors = [
+        Supervisor(cast.registry.files, objects, timeout_seconds) for _ in range(min(jobs, len(planned)))
+    ]
     idle: queue.SimpleQueue[Supervisor] = queue.SimpleQueue()
     for supervisor in supervisors:
         idle.put(supervisor)
@@ -147,13 +170,26 @@ def local_runs(
     def run(record: Record) -> Record:
         supervisor = idle.get()
         try:
-            return supervisor.run(record)
+            return supervisor.run(record, store.journal(record) if store else None)
         finally:
             idle.put(supervisor)
 
+    def records() -> Iterator[Record]:
+        waiting = {pool.submit(run, record) for record in planned}
+        try:
+            for future in as_completed(waiting):
+                waiting.remove(future)
+                yield future.result()
+        except KeyboardInterrupt:
+            running = [future for future in waiting if not future.cancel()]
+            for supervisor in supervisors:
+                supervisor.interrupt(for_good=False)
+            yield from (record for future in running if (record := future.result()).x)
+            raise
+
     pool = ThreadPoolExecutor(len(supervisors) or 1)
     try:
-        yield (future.result() for future in as_completed([pool.submit(run, record) for record in planned]))
+        yield records()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         for supervisor in supervisors:

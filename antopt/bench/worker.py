@@ -1,7 +1,8 @@
 """A worker process: `python -m antopt.bench.worker FOLDER [PLUGIN]...`.
 
 For each line on standard input it carries out the run planned in FOLDER/plan.json, writes
-FOLDER/record.json, and answers with an exit status. Where it can fork, it loads problems and libraries
+FOLDER/record.json, and answers with an exit status. A plan that has ended already asks it to score what that run
+left in FOLDER/checkpoint. Where it can fork, it loads problems and libraries
 once and gives each run a child of its own; elsewhere it does one run and exits. When standard input
 closes, the benchmark is gone, and the worker ends with all that it started.
 """
@@ -21,10 +22,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
 
+from antopt.bench.cast import Unpacked
 from antopt.core.errors import AntoptWarning, describe
+from antopt.core.problem import Problem
 from antopt.core.registry import load_registry
 from antopt.core.solver import prepare
-from antopt.runs.execution import execute
+from antopt.runs.checkpoint import Checkpoint
+from antopt.runs.execution import execute, scored
+from antopt.runs.journal import journalled
+from antopt.runs.plan import started_at
 from antopt.runs.record import Record, updated
 
 READY = "ready"
@@ -43,19 +49,29 @@ def serve(folder: Path, plugins: list[str]) -> NoReturn:
     faulthandler.enable()
     warnings.simplefilter("ignore", AntoptWarning)  # the benchmark has shown them
     registry = load_registry(plugins)
-    build_problem = functools.lru_cache(maxsize=2)(registry.problem)
+    cast = Unpacked(registry, (folder / "objects").read_bytes())
+    build_problem = functools.lru_cache(maxsize=2)(cast.problem)
 
     def load() -> Callable[[], None]:
         planned = Record.load(folder / "plan.json")
         try:
-            problem, solver = build_problem(planned.problem), registry.solver(planned.solver)
-            if problem.inputs != planned.inputs:
+            problem = started_at(build_problem(planned.problem), planned.start)
+            if sorted(problem.inputs.values()) != sorted(planned.inputs.values()):
                 raise RuntimeError("the problem's files changed while the benchmark was running")
-            prepare(solver, problem)
+            checkpoint = Checkpoint(folder / "checkpoint", problem)
+            if planned.cause and planned.status != "error":
+                return lambda: carry_out(problem, lambda: _salvaged(planned, problem, checkpoint))
+            prepare(solver := cast.solver(planned.solver), problem)
         except (Exception, SystemExit) as error:
             failed = updated(planned, cause=describe(error), traceback=traceback.format_exc())
             return functools.partial(failed.save, folder / "record.json")
-        return lambda: execute(registry, planned, problem, solver).save(folder / "record.json")
+        return lambda: carry_out(
+            problem, lambda: execute(registry, planned, problem, solver, observer=checkpoint)[0]
+        )
+
+    def carry_out(problem: Problem, run: Callable[[], Record]) -> None:
+        with journalled(problem, Path((folder / "journal").read_text("utf-8"))):
+            run().save(folder / "record.json")
 
     while os.read(requests, 1):
         run = load()
@@ -65,6 +81,11 @@ def serve(folder: Path, plugins: list[str]) -> NoReturn:
             _run_and_exit(run)
         os.write(answers, f"{_in_child(run, folder, requests, answers)}\n".encode())
     _end(folder)
+
+
+def _salvaged(ended: Record, problem: Problem, checkpoint: Checkpoint) -> Record:
+    designs, evaluations, cpu_seconds = checkpoint.salvage()
+    return updated(ended, evaluations=evaluations, cpu_seconds=cpu_seconds, **scored(ended, problem, designs))
 
 
 def _run_and_exit(run: Callable[[], None]) -> NoReturn:

@@ -3,8 +3,13 @@
 import atexit
 import contextlib
 import gc
+import io
+import os
+import signal
 import sys
+import threading
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +32,39 @@ from antopt.cli.options import Context
 from antopt.core.errors import AntoptWarning, InputError, describe
 
 
+@contextlib.contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """A batch system ends a job with SIGTERM, and a closed terminal with SIGHUP. The work is kept as after Ctrl-C."""
+
+    def interrupt(number: int, _: object) -> None:
+        raise KeyboardInterrupt(f"It was stopped by {signal.Signals(number).name}.")
+
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    usual = [
+        n
+        for n in numbers
+        if signal.getsignal(n) == signal.SIG_DFL and threading.current_thread() is threading.main_thread()
+    ]
+    for number in usual:
+        signal.signal(number, interrupt)
+    try:
+        yield
+    finally:
+        for number in usual:
+            signal.signal(number, signal.SIG_DFL)
+
+
 class _Commands(click.Group):
     """Turns errors into a line or two and an exit status."""
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             # Whatever a plugin prints must not end up in the JSON.
-            with warnings.catch_warnings(), contextlib.redirect_stdout(sys.stderr):
+            with (
+                warnings.catch_warnings(),
+                contextlib.redirect_stdout(sys.stderr),
+                _termination_as_interrupt(),
+            ):
                 warnings.simplefilter("default", AntoptWarning)
                 warnings.showwarning = lambda message, *_, **__: ctx.obj.warn(str(message))
                 return super().invoke(ctx)
@@ -55,6 +86,11 @@ class _Commands(click.Group):
             ctx.exit(2 if bad_input else 1)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                # Redirected on Windows, they would get a code page that lacks most letters.
+                keep = stream.isatty() or "PYTHONIOENCODING" in os.environ
+                stream.reconfigure(encoding=stream.encoding if keep else "utf-8", errors="backslashreplace")
         ctx.obj = Context(stdout=sys.stdout)
         return super().parse_args(ctx, args)
 
@@ -71,7 +107,7 @@ class _Commands(click.Group):
 def main(context: Context, plugins: tuple[Path, ...], debug: bool) -> None:
     """Optimise antenna arrays, and compare optimisers on equal terms.
 
-    Exit status: 0 done; 1 no feasible design, a failed run or a failed check; 2 bad input.
+    Exit status: 0 done; 1 no feasible design, a failed run or a failed check; 2 bad input; 130 interrupted.
     """
     context.plugins, context.debug = plugins, debug
     # Imports make many objects and no garbage. Searching them, then and at exit, takes a fifth of a short run.

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 @click.option("--seeds", type=int, metavar="N", help="Run seeds 1 to N.")
 @options.budget
 @options.time
+@options.start
 @options.jobs
 @click.option(
     "--timeout", type=float, metavar="SECONDS", help="Give up on a run after this.  [default: 1800]"
@@ -36,6 +37,7 @@ def command(
     seeds: int | None,
     budget: int | None,
     time: float | None,
+    start: Path | None,
     jobs: int | None,
     timeout: float | None,
     scheduler: str | None,
@@ -50,11 +52,14 @@ def command(
     """
     from antopt.api import comparisons
     from antopt.bench import benchmark
+    from antopt.bench.cast import Cast
     from antopt.bench.comparison import Choices, Comparison
     from antopt.cli import display, rankings
 
     registry, choices = context.registry, Choices(against=against, leaderboards=leaderboards is not False)
-    planned = comparisons.plan_benchmark(registry, suite, problems, solvers, seeds, budget, time)
+    planned = comparisons.plan_benchmark(
+        cast := Cast(registry), suite, problems, solvers, seeds, budget, time, start
+    )
     folder = out or benchmark.default_folder(planned)
     click.echo(f"{len(planned)} runs, kept in {folder}. If interrupted, the same command resumes.", err=True)
     with display.progress_bar() as bar:
@@ -63,13 +68,11 @@ def command(
         def advance(record: "Record") -> None:
             bar.update(row, advance=1, description=f"{record.solver} on {record.problem}")
 
-        records = comparisons.run_benchmark(
-            registry, planned, folder, jobs, timeout, scheduler, advance, choices
-        )
+        records = comparisons.run_benchmark(cast, planned, folder, jobs, timeout, scheduler, advance, choices)
     if as_json:
         context.print_json([record.data() for record in records])
     else:
         context.print(*rankings.described(Comparison(records, registry, choices), registry))
         context.print(f"The report is {folder / 'report.html'}.")
-    if any(record.failed for record in records):
+    if any(record.failed or record.unsaved for record in records):
         options.fail()

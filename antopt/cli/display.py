@@ -11,22 +11,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from antopt.core.task import Task
-from antopt.runs.record import Goal, Member, Record, Scored
-
-
-def number(value: float | None) -> str:
-    """Three decimals, or more digits where those would say too little."""
-    if value is None or not math.isfinite(value):
-        return "-"
-    if abs(value) < 1e-6:
-        return "0.000"
-    return (
-        f"{value:.3f}"
-        if 1 <= abs(value) < 1e6
-        else f"{value:.4f}"
-        if 0.005 <= abs(value) < 1
-        else f"{value:.2e}"
-    )
+from antopt.report.words import asked as asked
+from antopt.report.words import number as number
+from antopt.runs.record import Member, Record, Scored
 
 
 def table(*columns: str, left: int = 1) -> Table:
@@ -35,10 +22,6 @@ def table(*columns: str, left: int = 1) -> Table:
     for index, column in enumerate(columns):
         result.add_column(column, justify="left" if index < left else "right", overflow="fold")
     return result
-
-
-def asked(goal: Goal) -> str:
-    return goal.sense if goal.limit is None else f"{goal.sense.replace('_', ' ')} {goal.limit:.6g}"
 
 
 def goals_table(designs: dict[str, Scored]) -> Table:

@@ -49,9 +49,8 @@ class Context:
             console.print(item, soft_wrap=isinstance(item, str) and not console.is_terminal)
 
 
-def fail() -> NoReturn:
-    """End with exit status 1."""
-    click.get_current_context().exit(1)
+def fail(status: int = 1) -> NoReturn:
+    click.get_current_context().exit(status)
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON value.")
@@ -70,6 +69,12 @@ leaderboards = click.option(
     default=None,
     help="Rank the shipped results too, marked *.  [default: yes]",
 )
+start = click.option(
+    "--start",
+    type=Path,
+    metavar="DESIGN",
+    help="Begin from this design's .csv, or an earlier result or its folder.",
+)
 budget = click.option(
     "--budget", type=int, metavar="N", help="Evaluations per run; a derivative costs three."
 )
@@ -85,6 +90,7 @@ def run_options(command: Command) -> Command:
         errors,
         click.option("--out", type=Path, metavar="DIR", help="Save the result's files here."),
         click.option("--seed", default=1, metavar="K", show_default=True, help="The random seed."),
+        start,
         time,
         budget,
         click.option("-s", "--solver", default="auto", show_default=True, help="name[:key=value,...]"),

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from antopt.cli import options
-from antopt.cli.solve import run_once
+from antopt.cli.solve import finish, run_once, saved
 from antopt.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ SHOWN = 20
 @click.argument("problem")
 @click.option("-o", "--objective", "objectives", multiple=True, help="Trade this measure; give two or three.")
 @click.option(
-    "--limit", "limits", multiple=True, metavar="'NAME>=VALUE'", help="Pick a design within this limit."
+    "--limit", "limits", multiple=True, metavar='"NAME>=VALUE"', help="Pick a design within this limit."
 )
 @click.option("--best", metavar="NAME", help="Pick by this objective.  [default: the first without a limit]")
 @options.run_options
@@ -43,8 +43,10 @@ def command(
     an earlier front, to pick from it again.
     """
     from antopt.api.runs import front_problem
-    from antopt.report import result
+    from antopt.core.simulation import is_free
+    from antopt.report.result import ResultFolder
     from antopt.runs import fronts
+    from antopt.runs.plan import started_at
     from antopt.runs.record import RESULT, Record
 
     if (stored := Path(problem) / RESULT).is_file():
@@ -54,20 +56,24 @@ def command(
         built = context.registry.problem(record.problem) if out else None
     else:
         built = front_problem(problem, objectives, plugins=context.plugins)
-        sample = built.score(built.space.lower if built.space.start is None else built.space.start)
-        for limit in limits:  # before the run, so that a slip costs no time
-            fronts.parse_limit(limit, [*{**sample.objectives, **sample.metrics}])
+        if limits and is_free(
+            built, x := built.space.lower if built.space.start is None else built.space.start
+        ):
+            sample = built.score(x)
+            for limit in limits:  # before the run, so that a slip costs no time
+                fronts.parse_limit(limit, [*{**sample.objectives, **sample.metrics}])
         record = run_once(context, built, solver, as_json, out=out, **settings)
     picked = fronts.pick(record, *limits, best=best) if limits or best else None
     if out and built and picked:
-        result.check_folder(out, record)
         record.pick = fronts.pick_of(record, picked, limits)
-        result.write_result(out, record, built, context.registry)
+        ResultFolder(out, record, started_at(built, record.start)).write(record, context.registry)
     if as_json:
         context.print_json(record.data() | {"picked": picked and picked.model_dump(mode="json")})
     else:
         context.print(*_described(record, picked, bool(limits or best)))
-        context.print(f"Saved in {out}." if out else "To save the front and its picture, add --out DIR.")
+        context.print(saved(record, out, "To save the front and its picture, add --out DIR."))
+    if not stored.is_file() or record.unsaved:
+        finish(record)
     if not record.front or ((limits or best) and not picked):
         options.fail()
 

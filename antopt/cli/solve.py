@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def run_once(
     context: options.Context, problem: "Problem", solver: str, as_json: bool, **settings: Any
 ) -> "Record":
-    """Run a solver under a progress bar. A run that gives no design ends the command here."""
+    """Run a solver under a progress bar. A run that gives no design ends the command here; others, at `finish`."""
     from antopt.api.runs import solve
     from antopt.cli import display
 
@@ -24,7 +24,7 @@ def run_once(
         record = solve(
             problem, solver, plugins=context.plugins, watch=watch, raising=context.debug, **settings
         )
-    if record.status == "ok":
+    if record.x:
         return record
     if as_json:
         context.print_json(record.data())
@@ -32,10 +32,25 @@ def run_once(
         raise InputError(
             f"{solver} cannot run on {record.problem}: it {record.cause}. Choose another with -s."
         )
-    click.echo(
-        f"Error: {solver} failed. {record.cause}\nFor a traceback, run `antopt --debug ...`.", err=True
-    )
-    options.fail()
+    finish(record)
+    return record
+
+
+def finish(record: "Record") -> None:
+    """Say how a run ended, if early, and exit with the status for it."""
+    kept = " Its best design so far is shown." * bool(record.x)
+    if record.status == "interrupted":
+        click.echo(f"Interrupted.{kept}", err=True)
+        options.fail(130)
+    if record.failed:
+        cause = f"The run of {record.solver} on {record.problem} failed. {(record.cause or '').rstrip('.')}."
+        click.echo(f"Error: {cause}{kept}\nFor a traceback, run `antopt --debug ...`.", err=True)
+    if record.failed or record.unsaved or not record.feasible:
+        options.fail()
+
+
+def saved(record: "Record", out: Path | None, hint: str) -> str:
+    return hint if not out else f"Not all of it is saved in {out}." if record.unsaved else f"Saved in {out}."
 
 
 @click.command("solve")
@@ -49,6 +64,7 @@ def command(
     """Optimise PROBLEM, which is name[:key=value,...] or an array file."""
     from antopt.api.scoring import published
     from antopt.cli import display
+    from antopt.core.simulation import is_free
     from antopt.runs.record import Scored
 
     built = context.registry.problem(problem)
@@ -60,9 +76,8 @@ def command(
     if as_json:
         context.print_json(record.data())
     else:
-        start = (
-            {} if built.space.start is None else {"start": Scored.of(built, built.score(built.space.start))}
-        )
+        x = record.start or built.space.start
+        start = {"start": Scored.of(built, built.score(x))} if x is not None and is_free(built, x) else {}
         context.print(f"{record.problem} by {record.solver}, seed {record.seed}: {display.cost(record)}", "")
         context.print(
             display.goals_table({**start, "result": record}),
@@ -74,6 +89,5 @@ def command(
         )
         if figures := display.references(record, published(built)):
             context.print(f"To compare: {figures}.")
-        context.print(f"Saved in {out}." if out else "To keep the design, add --out DIR.")
-    if not record.feasible:
-        options.fail()
+        context.print(saved(record, out, "To keep the design, add --out DIR."))
+    finish(record)

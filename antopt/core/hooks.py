@@ -43,3 +43,8 @@ def antopt_papers() -> Mapping[str, Paper] | None:
 @hookspec(firstresult=True)
 def antopt_open_problem(path: Path, measures: Mapping[str, Any]) -> Problem | None:
     """The problem in a file, or None for a file of another kind. Leave out `measures`, which is for antopt."""
+
+
+@hookspec(firstresult=True)
+def antopt_adapt_solver(candidate: Any) -> Solver | None:
+    """A solver that runs another library's optimiser object or class, or None for one of another library."""

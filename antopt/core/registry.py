@@ -189,10 +189,15 @@ class Registry:
 
     def solver(self, spec: str) -> Solver:
         """The solver for `name[:key=value,...]`."""
-        solver: Solver = self._build("solver", spec)
+        return self.adapted(self._build("solver", spec), spec)
+
+    def adapted(self, candidate: Any, name: str | None = None) -> Solver:
+        """A solver from one, from its class, or from an optimiser of a library that a plugin knows."""
+        solver: Solver = self._manager.hook.antopt_adapt_solver(candidate=candidate) or candidate
         if not callable(getattr(solver, "solve", None)):
-            raise InputError(f"{spec} is no solver: it needs a method solve(self, task).")
-        return solver
+            name = name or getattr(candidate, "__name__", type(candidate).__name__)
+            raise InputError(f"{name} is no solver: it needs a method solve(self, task).")
+        return solver() if isinstance(solver, type) else solver
 
 
 def load_registry(plugins: Iterable[str | os.PathLike[str]] = ()) -> Registry:

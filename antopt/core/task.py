@@ -20,18 +20,17 @@ from antopt.core.capabilities import (
     Separable,
     Smoothable,
     Terms,
-    Tied,
     collapse,
 )
 from antopt.core.errors import SolverError
 from antopt.core.keeper import Keeper, Point
 from antopt.core.problem import Evaluation, Problem
+from antopt.core.simulation import Simulation
 from antopt.core.solver import Solver
 from antopt.core.space import Array, Space
 from antopt.core.view import View
 
 DERIVATIVE_COST = 3
-TIE = 1e-3  # of a proved objective, which may be given up for a second criterion
 
 
 class Stop(BaseException):
@@ -53,6 +52,7 @@ class Task:
         target: float | None = None,
         seed: int | np.random.Generator = 1,
         solvers: Callable[[str], Solver] | None = None,
+        observer: Callable[["Task", Array, Evaluation], None] | None = None,
     ) -> None:
         self.space = problem.space
         self.objectives, self.constraints = problem.objectives, problem.constraints
@@ -62,7 +62,7 @@ class Task:
         self.counts: Counter[str] = Counter()
         self.bound = -math.inf
         self.notes: list[str] = []
-        self._problem, self._solvers = problem, solvers
+        self._problem, self._solvers, self._observer = problem, solvers, observer
         self._keeper = Keeper(problem)
         self._start: Evaluation | None = None  # until the solver's first call, which gets it free
         self._target = -math.inf if target is None else target * problem.objectives[0].sign
@@ -127,16 +127,29 @@ class Task:
         return self._evaluate(points)
 
     def _evaluate(self, points: Array) -> Evaluation:
+        problem = self._problem
+        if isinstance(problem, Simulation) and not problem.executor and len(points) > 1:
+            return _stacked(
+                *(self._evaluate(x[None]) for x in points)
+            )  # so that the time can end between calls
         self._afford(1)
-        asked, began = len(points), self.cpu_seconds if len(points) > 1 else 0.0
-        if asked > self.remaining:
-            points = points[: int(self.remaining)]
+        afforded = points[: int(self.remaining)] if len(points) > self.remaining else points
+        try:
+            result = self._count(afforded)
+        except BaseException:
+            if isinstance(problem, Simulation) and (done := [x for x in afforded if problem.knows(x)]):
+                self._count(np.array(done))
+            raise
+        if len(afforded) < len(points):
+            raise Stop(self)
+        return result
+
+    def _count(self, points: Array) -> Evaluation:
+        began = self.cpu_seconds if len(points) > 1 else 0.0
         result = self._problem.evaluate(points)
         self._problem.check_shapes(result, len(points))
         self._charge("points", len(points), len(points))
         self._observe(points, result, began)
-        if len(points) < asked:
-            raise Stop(self)
         return result
 
     def _claim_start(self, point: Array) -> Evaluation | None:
@@ -226,39 +239,9 @@ class Task:
 
         That is on the problem's own second criterion, which for an array is the gain, and on this task's budget.
         """
-        problem = self._problem
-        if self._keeper.archive or not isinstance(problem, Tied):
-            return self.run(solver)
-        self._enough = min(problem.negligible(), math.inf if math.isinf(self._target) else self._target)
-        self.run(solver)
-        floor, self._enough = self._enough, -math.inf
-        if not self.best or self.best.violation or self._finished or self.progress >= 1 or self.remaining < 2:
-            return None
-        value = self.best.rank[1]
-        if value <= floor:
-            self.bound = -math.inf  # it says nothing of a design that was not taken as far as it could go
-        elif math.isinf(self.bound):
-            return None
-        if (second := problem.tie_break(self.best.x, floor if value <= floor else value + TIE)) is None:
-            return None
-        child = Task(
-            second,
-            budget=None if self.budget is None else int(self.remaining) - 1,
-            seconds=self._seconds - (time.monotonic() - self._wall_start),
-            seed=self.rng,
-            solvers=self._solvers,
-        )
-        try:
-            before = child.evaluate(self.best.x).objectives[0, 0]
-            child.run(then)
-        finally:
-            self.counts.update(child.counts)
-            self.evaluations += child.evaluations
-        if child.best and not child.best.violation and child.best.rank[1] < before - 10 * TIE:
-            self._charge("points", 1, 1)
-            self._keeper.best = Point(child.best.x, problem.evaluate(child.best.x[None]).objectives[0], 0.0)
-            self.note(f"Among equally good designs, this one has the least {second.objectives[0].name}.")
-        return None
+        from antopt.core.ties import break_ties  # which builds tasks itself
+
+        break_ties(self, solver, then)
 
     def measure(self, x: ArrayLike, probes: Array) -> Array:
         """Build the design x and measure it, at one evaluation. Needs `Measurable`."""
@@ -341,6 +324,8 @@ class Task:
 
         before = self.best
         self._keeper.see(points, result, cost_at)
+        if self._observer:
+            self._observer(self, points, result)
         if (
             (best := self.best)
             and best is not before
@@ -358,7 +343,7 @@ class Task:
         return score.feasible and objective.sign * score.objectives[objective.name] <= self._target
 
 
-def _stacked(first: Evaluation, rest: Evaluation) -> Evaluation:
+def _stacked(*parts: Evaluation) -> Evaluation:
     return Evaluation(
-        np.vstack([first.objectives, rest.objectives]), np.vstack([first.constraints, rest.constraints])
+        np.vstack([each.objectives for each in parts]), np.vstack([each.constraints for each in parts])
     )

@@ -105,10 +105,16 @@ def _refuse_null_on_beam(goals: list[arrays.Goal], view: View) -> None:
 
 def _refuse_field_in_the_dark(goals: list[arrays.Goal], start: Beam) -> None:
     for part in parts_of(goals) if isinstance(start.model, arrays.Cosine) else ():
-        if part.sign < 0 and part.goal.limit is not None and isinstance(part.measure, arrays.MaskExcess | arrays.MeanLevel):
+        if (
+            part.sign < 0
+            and part.goal.limit is not None
+            and isinstance(part.measure, arrays.MaskExcess | arrays.MeanLevel)
+        ):
             highest = np.vstack([region.peaks(start) for region in part.measure.regions])
             if (highest[:, 2] < -1e-9).all():
-                raise InputError("cosine elements radiate nothing below the horizon, so its lower limit cannot be met")
+                raise InputError(
+                    "cosine elements radiate nothing below the horizon, so its lower limit cannot be met"
+                )
 
 
 def _in_scene(goal: GoalKeys, scene: Scene) -> Measure:

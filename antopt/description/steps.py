@@ -67,11 +67,18 @@ def described(
 
 def _inputs(keys: Keys, log: Log) -> dict[str, str]:
     """A hash of each file, and the version of each plugin's measure, so that an edit is noticed."""
-    files = {Path(os.path.relpath(each, log.folder)).as_posix(): file_hash(each) for each in log.files}
+    files = {_name_from(log.folder, each): file_hash(each) for each in log.files}
     recipes = [goal.measure for goal in keys.goals.values()]
     return files | {
         CODE + each.name: each.plugin.version for each in recipes if each.plugin and not each.built_in
     }
+
+
+def _name_from(folder: Path, file: Path) -> str:
+    try:
+        return Path(os.path.relpath(file, folder)).as_posix()
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return file.resolve().as_posix()
 
 
 def _digest(keys: Keys) -> str:

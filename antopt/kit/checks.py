@@ -1,8 +1,10 @@
 """Runs the checks on a registered problem, solver or measure."""
 
+import copy
 import os
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import Any
 
 from antopt.core.errors import InputError, describe
 from antopt.core.problem import Problem
@@ -14,13 +16,20 @@ from antopt.kit.problem_checks import Build
 Plugins = Iterable[str | os.PathLike[str]]
 
 
-def findings(registry: Registry, kind: str, spec: str) -> dict[str, list[str]]:
-    """What each check found wrong. Later checks are left out once the shapes fail."""
+def findings(registry: Registry, kind: str, spec: Any) -> dict[str, list[str]]:
+    """What each check found wrong with a name or an object. Later checks are left out once the shapes fail."""
     if kind == "solver":
-        runs = solver_checks.trials(partial(registry.solver, spec), registry)
+        fresh = (
+            partial(registry.solver, spec)
+            if isinstance(spec, str)
+            else partial(copy.deepcopy, registry.adapted(spec))
+        )
+        runs = solver_checks.trials(fresh, registry)
         return {check.__name__: list(check(runs)) for check in solver_checks.CHECKS}
-    if kind == "problem":
+    if kind == "problem" and isinstance(spec, str):
         return _of_problem(problem_checks.CHECKS, partial(registry.problem, spec))
+    if kind == "problem":
+        return _of_problem(problem_checks.CHECKS, spec if callable(spec) else partial(copy.deepcopy, spec))
     try:
         builds = measure_checks.builds(registry, spec)
     except BrokenMeasure as error:
@@ -54,18 +63,19 @@ def _of_problem(
     return found
 
 
-def _require(kind: str, spec: str, plugins: Plugins) -> None:
+def _require(kind: str, spec: Any, plugins: Plugins) -> None:
     found = findings(load_registry(plugins), kind, spec)
     if faults := [f"{check}: {fault}" for check, own in found.items() for fault in own]:
-        raise AssertionError("\n".join([f"The {kind} {spec} fails its checks.", *faults]))
+        name = spec if isinstance(spec, str) else getattr(spec, "__name__", type(spec).__name__)
+        raise AssertionError("\n".join([f"The {kind} {name} fails its checks.", *faults]))
 
 
-def check_problem(spec: str, *, plugins: Plugins = ()) -> None:
+def check_problem(spec: str | Problem | Build, *, plugins: Plugins = ()) -> None:
     """For pytest: the checks of `antopt plugin check` on a problem. A failure says what to change."""
     _require("problem", spec, plugins)
 
 
-def check_solver(spec: str, *, plugins: Plugins = ()) -> None:
+def check_solver(spec: Any, *, plugins: Plugins = ()) -> None:
     """For pytest: the checks of `antopt plugin check` on a solver. A failure says what to change."""
     _require("solver", spec, plugins)
 

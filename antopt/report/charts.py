@@ -10,7 +10,8 @@ from antopt.bench.summary import Standing
 from antopt.core.capabilities import Drawable
 from antopt.core.figures import Figure, Series
 from antopt.core.problem import Problem
-from antopt.runs.record import Goal, Record, Scored
+from antopt.core.simulation import is_free
+from antopt.runs.record import Scored
 
 COLOURS = (
     "#1f5fa8",
@@ -30,32 +31,6 @@ DASHES = ("solid", "dash", "dot", "dashdot")
 MARKERS = ("circle", "square", "triangle-up", "diamond", "triangle-down", "x", "star")
 """With the colours they tell lines apart, in print and for the colour-blind too."""
 DATA = ("line", "points")  # the styles that show a design; the others mark what is asked of it
-UNITS = {"db": "dB", "dbi": "dBi", "deg": "degrees", "ohm": "ohms"}
-
-
-def unit_of(name: str, goals: Sequence[Goal]) -> str:
-    """A goal's unit, or that which a metric's name ends in."""
-    unit = next((goal.unit for goal in goals if goal.name == name), "")
-    return UNITS.get(unit.lower(), unit) or UNITS.get(name.rpartition("_")[2], "")
-
-
-def in_words(name: str, goals: Sequence[Goal]) -> str:
-    """`peak_sidelobe_db` as "peak sidelobe (dB)"."""
-    stem, _, end = name.rpartition("_")
-    unit = unit_of(name, goals)
-    return (stem if stem and end in UNITS else name).replace("_", " ") + f" ({unit})" * bool(unit)
-
-
-def axis_label(goal: Goal) -> str:
-    return f"{in_words(goal.name, [goal])}, {'higher' if goal.sign < 0 else 'lower'} is better"
-
-
-def ranked_value(record: Record) -> str:
-    """What runs are ranked by, in words."""
-    if not record.has_front:
-        return in_words(record.goals[0].name, record.goals)
-    units = [unit_of(goal.name, [goal]) for goal in record.goals if goal.limit is None]
-    return "hypervolume" + f" ({' x '.join(filter(None, units))})" * any(units)
 
 
 def box_label(entry: Standing) -> str:
@@ -66,7 +41,8 @@ def box_label(entry: Standing) -> str:
 
 def reference_designs(problem: Any) -> dict[str, Scored]:
     """The start and the paper's design, scored, as far as the problem has them."""
-    scores = {} if problem.space.start is None else {"start": problem.score(problem.space.start)}
+    start = problem.space.start
+    scores = {"start": problem.score(start)} if start is not None and is_free(problem, start) else {}
     if problem.reference.design:
         scores["paper"] = problem.score_design(problem.reference.design)
     return {name: Scored.of(problem, score) for name, score in scores.items()}

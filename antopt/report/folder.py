@@ -1,6 +1,6 @@
 """The report of a folder: its page, and on request its tables and pictures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +11,9 @@ from antopt.bench.summary import grouped
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
-from antopt.core.stored import write_atomically
 from antopt.report import latex, page, tables
 from antopt.report.ioh import ioh_files
+from antopt.report.outbox import Outbox
 from antopt.report.study import Study
 from antopt.runs.fronts import share_corner
 from antopt.runs.record import RESULT, Record
@@ -46,20 +46,17 @@ class Report:
 
     def __init__(
         self,
-        folder: Path,
+        out: Outbox,
         records: Sequence[Record],
         registry: Registry,
-        choices: Choices | None = None,
-        problem: Problem | None = None,
+        choices: Choices,
+        problems: Mapping[str, Problem] | None = None,
     ) -> None:
-        self.folder, self.records = folder, records
-        alone = (folder / RESULT).exists()
-        self.comparison = Comparison(
-            records, registry, Choices(leaderboards=False) if alone else choices or Choices.of(folder)
-        )
+        self.out, self.records = out, records
+        self.comparison = Comparison(records, registry, choices)
         self.studies = [
-            Study(entries, registry, self.comparison.against, problem)
-            for entries in self.comparison.problems.values()
+            Study(entries, registry, self.comparison.against, (problems or {}).get(name))
+            for name, entries in self.comparison.problems.items()
         ]
 
     @property
@@ -67,9 +64,8 @@ class Report:
         return [row for study in self.studies for row in study.rows]
 
     def write_page(self) -> None:
-        write_atomically(
-            self.folder / "report.html",
-            page.render(self.studies, self.comparison, self.folder.resolve().name),
+        self.out.write(
+            {"report.html": page.render(self.studies, self.comparison, self.out.folder.resolve().name)}
         )
 
     def write_exports(self) -> None:
@@ -80,10 +76,7 @@ class Report:
             "ranking.tex": latex.ranking(self.studies, overall),
             "runs.csv": tables.runs_csv(self.records),
         }
-        for name, text in (
-            files | {f"ioh/{name}": text for name, text in ioh_files(self.records).items()}
-        ).items():
-            write_atomically(self.folder / name, text)
+        self.out.write({**files, **{f"ioh/{name}": text for name, text in ioh_files(self.records).items()}})
 
     def write_pictures(self) -> None:
         captions = {}
@@ -92,12 +85,11 @@ class Report:
                 study.first.apart
             )
             for kind, caption, picture in _pictures(study):
-                for end in ("png", "pdf"):
-                    write_atomically(self.folder / f"figures/{stem}-{kind}.{end}", picture.data(end))
+                self.out.write({f"figures/{stem}-{kind}.{end}": picture.data(end) for end in ("png", "pdf")})
                 captions[f"figures/{stem}-{kind}.pdf"] = f"{study.first.problem_label}: {caption}."
             if study.rivals:
-                write_atomically(self.folder / f"figures/{stem}-rivals.csv", tables.lines_csv(study.rivals))
-        write_atomically(self.folder / "figures.tex", latex.figures(captions))
+                self.out.write({f"figures/{stem}-rivals.csv": tables.lines_csv(study.rivals)})
+        self.out.write({"figures.tex": latex.figures(captions)})
 
 
 def _pictures(study: Study) -> Iterator[tuple[str, str, "Picture"]]:

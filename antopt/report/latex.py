@@ -5,7 +5,7 @@ from typing import Any
 
 from antopt.bench.comparison import SIGNS, Overall
 from antopt.bench.statistics import too_few_seeds
-from antopt.report import charts
+from antopt.report import words
 from antopt.report.study import Study
 from antopt.report.tables import VERDICTS, figure
 
@@ -61,7 +61,7 @@ def ranking(studies: Sequence[Study], overall: Overall) -> str:
     for study in studies:
         for row in study.rows:
             if heading != (
-                heading := f"{row['problem']} ({row['track']}): {charts.ranked_value(study.first)}"
+                heading := f"{row['problem']} ({row['track']}): {words.ranked_value(study.first)}"
             ):
                 body += [r"\midrule", _row(rf"\multicolumn{{11}}{{@{{}}l}}{{\textbf{{{text(heading)}}}}}")]
             body.append(_row(*_cells(row)))

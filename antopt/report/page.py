@@ -19,7 +19,7 @@ from antopt.bench.statistics import TRACKS, too_few_seeds, win_share
 from antopt.bench.summary import causes, sign_of
 from antopt.core.figures import Figure
 from antopt.formats.design_files import design_csv
-from antopt.report import charts
+from antopt.report import charts, words
 from antopt.report.study import Study
 from antopt.runs.record import Member, Scored
 
@@ -139,9 +139,9 @@ def _problem(study: Study, pack: _Arrays, choices: Sequence[str]) -> dict[str, A
         "tracebacks": {
             e.label: run.traceback for e in study.own for run in reversed(e.runs) if run.traceback
         },
-        "ranked": charts.ranked_value(first),
-        "words": {name: charts.in_words(name, first.goals) for name in names},
-        "units": {name: charts.unit_of(name, first.goals) for name in names},
+        "ranked": words.ranked_value(first),
+        "words": {name: words.in_words(name, first.goals) for name in names},
+        "units": {name: words.unit_of(name, first.goals) for name in names},
         "noProgress": study.no_progress,
         "rivals": study.rivals and _figure(study.rivals, pack),
         "curves": curves,

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure as Canvas
 
 from antopt.bench.summary import Standing
 from antopt.core.figures import Figure, Image, Series
-from antopt.report import charts
-from antopt.report.charts import COLOURS, LEVEL_COLOUR, LIMIT_COLOUR, REFERENCE_COLOURS, axis_label
+from antopt.report import charts, words
+from antopt.report.charts import COLOURS, LEVEL_COLOUR, LIMIT_COLOUR, REFERENCE_COLOURS
 from antopt.report.study import Study
 from antopt.runs.record import Member, Record, Scored
 
@@ -148,7 +148,7 @@ def front(record: Record, others: Mapping[str, Scored]) -> Picture:
     colours: Any = {"c": values[:, 2], "cmap": "viridis"} if len(goals) > 2 else {"color": COLOURS[0]}
     dots = axes.scatter(values[:, 0], values[:, 1], s=22, label="front", **colours)
     if len(goals) > 2:
-        picture.colorbar(dots, label=axis_label(goals[2]))
+        picture.colorbar(dots, label=words.axis_label(goals[2]))
     marks: list[tuple[str, Member | Scored, str, str]] = [("knee", record, "o", "black")]
     marks += [("picked", members[record.pick.index], "s", LIMIT_COLOUR)] if record.pick else []
     marks += [
@@ -160,7 +160,7 @@ def front(record: Record, others: Mapping[str, Scored]) -> Picture:
         axes.scatter(
             x, y, s=130, marker=marker, facecolors="none", edgecolors=colour, linewidths=1.6, label=label
         )
-    axes.set(xlabel=axis_label(goals[0]), ylabel=axis_label(goals[1]))
+    axes.set(xlabel=words.axis_label(goals[0]), ylabel=words.axis_label(goals[1]))
     return picture.with_legend(axes)
 
 
@@ -176,7 +176,7 @@ def progress(study: Study) -> Picture:
         bands.fill_between(grid, low, high, color=look["color"], alpha=0.13, linewidth=0)
         bands.plot(grid, median, label=entry.label, **look)
         ecdfs.plot(grid, study.anytime.ecdf(entry), **look)
-    bands.set(title=study.first.problem_label, ylabel=charts.ranked_value(study.first))
+    bands.set(title=study.first.problem_label, ylabel=words.ranked_value(study.first))
     ecdfs.set(ylabel="share of targets reached", ylim=(-0.02, 1.02))
     for axes in (bands, ecdfs):
         axes.set(xscale="log", xlabel="evaluations")
@@ -190,7 +190,7 @@ def boxes(entries: Sequence[Standing]) -> Picture:
     """The feasible runs' final values, the best solver at the top."""
     shown, first = [entry for entry in reversed(entries) if not entry.skipped], entries[0].runs[0]
     picture = Picture((7.5, 1.3 + 0.32 * len(shown)))
-    axes = picture.add_subplot(title=first.problem_label, xlabel=charts.ranked_value(first))
+    axes = picture.add_subplot(title=first.problem_label, xlabel=words.ranked_value(first))
     axes.boxplot(
         [entry.values for entry in shown], orientation="horizontal", widths=0.6, showfliers=False,
         tick_labels=[charts.box_label(entry) for entry in shown], medianprops={"color": COLOURS[0], "linewidth": 2},

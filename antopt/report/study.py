@@ -15,8 +15,10 @@ from antopt.core.errors import InputError
 from antopt.core.figures import Figure
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
+from antopt.core.simulation import is_free
 from antopt.core.space import Array
 from antopt.report import charts, tables
+from antopt.runs.plan import started_at
 from antopt.runs.record import Member, Record, Scored
 
 MOST_RIVALS = 5  # more patterns in one plot cannot be told apart
@@ -52,7 +54,9 @@ class Study:
         """None unless the problem is installed, and still the one that was run."""
         try:
             with warnings.catch_warnings(action="ignore"):
-                problem = self.given or self.registry.problem(self.first.problem)
+                problem = started_at(
+                    self.given or self.registry.problem(self.first.problem), self.first.start
+                )
         except InputError:
             return None
         if dict(problem.inputs) != self.first.inputs:
@@ -63,6 +67,8 @@ class Study:
         """A later revision serves as long as it gives the best design its stored values."""
         if not (self.best and self.best.x and len(self.best.x) == problem.space.size):
             return False
+        if not is_free(problem, self.best.x):
+            return False
         now = problem.score(self.best.x).objectives
         return all(abs(now.get(name, np.inf) - value) <= 0.02 for name, value in self.best.objectives.items())
 
@@ -72,9 +78,8 @@ class Study:
 
     @cached_property
     def best(self) -> Record | None:
-        return min(
-            (run for entry in self.own for run in entry.runs if run.status == "ok"), key=loss, default=None
-        )
+        runs = [run for entry in self.own for run in entry.runs if run.x]
+        return min(runs, key=lambda run: (run.failed, loss(run)), default=None)
 
     @cached_property
     def figures(self) -> list[Figure]:
@@ -97,6 +102,8 @@ class Study:
     def no_progress(self) -> str | None:
         """Why there are no curves to draw, if there are none."""
         runs = [run for entry in self.own for run in entry.runs]
+        if all(run.failed for run in runs):
+            return "There are no curves, since no run finished."
         if self.first.has_front and not any(np.isfinite(run.trace.value).any() for run in runs):
             return "There are no curves: hypervolume is traced only where each objective has its worst value."
         if len(runs) == 1 and np.isfinite(self.anytime.losses(runs[0])).sum() in (1, 2):

@@ -42,7 +42,8 @@ def ranking(entries: Sequence[Standing], anytime: Anytime, against: str) -> list
             "anytime": anytime.score(entry) if traced else None,
             "mean": entry.mean, "deviation": entry.deviation, "worst": entry.worst,
             "lower_quartile": quartiles[0], "upper_quartile": quartiles[1], "against": against,
-            "p_value": test and test.p_value, "p_holm": test and test.p_holm, "verdict": test and VERDICTS[test.verdict],
+            "p_value": test and test.p_value, "p_holm": test and test.p_holm,
+            "verdict": test and VERDICTS[test.verdict],
             "label": entry.label,
         })  # fmt: skip
     return rows

@@ -1,19 +1,25 @@
 """One run: a solver works on a task, and the referee scores what the task kept."""
 
+import contextlib
+import copy
 import math
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from antopt.core.errors import SolverError, describe
-from antopt.core.problem import Problem, Score
+from antopt.core.problem import Evaluation, Problem
 from antopt.core.registry import Registry
+from antopt.core.simulation import Simulation
 from antopt.core.solver import Solver, prepare, skip_reason
+from antopt.core.space import Array
 from antopt.core.task import Task
 from antopt.runs.fronts import front_fields
 from antopt.runs.record import Record, Trace, score_fields, updated
+
+Observer = Callable[[Task, Array, Evaluation], None]
 
 
 def execute(
@@ -23,16 +29,16 @@ def execute(
     solver: Solver,
     *,
     watch: Callable[[Task], None] | None = None,
-    raising: type[Exception] | tuple[()] = (),
-) -> Record:
-    """Carry out a planned run. `watch` gets the task as it starts, to follow its progress.
+    observer: Observer | None = None,
+) -> tuple[Record, BaseException | None]:
+    """Carry out a planned run: its record, and the exception that ended it, if one did.
 
-    An exception is recorded as the cause, unless it is of the kind `raising`.
+    However it ends, the record holds the best design so far. `watch` gets the task as it starts.
     """
-    task = None
+    task, failures = None, _Failures(problem, observer)
     try:
         if reason := skip_reason(solver, problem):
-            return updated(planned, status="skipped", cause=reason)
+            return updated(planned, status="skipped", cause=reason), None
         prepare(solver, problem)
         # One thread: sums then round alike, and CPU times compare, whatever else is running.
         with threadpool_limits(1):
@@ -43,36 +49,73 @@ def execute(
                 target=planned.target,
                 seed=planned.seed,
                 solvers=registry.solver,
+                observer=failures if isinstance(problem, Simulation) else observer,
             )
             if watch:
                 watch(task)
             task.run(solver)
-            if planned.has_front and task.best:
-                task.trace_front()
-            spent = _spent(task) | {"notes": [*planned.notes, *task.notes]}
             if task.best is None or task.idle:
                 raise SolverError("The solver ended without evaluating a design.")
             if planned.has_front:
-                scores = [problem.score(x) for x in (task.front[0] if len(task.front[0]) else [task.best.x])]
-                return updated(planned, status="ok", **spent, **front_fields(problem, scores))
-            score = problem.score(task.best.x)
-            return updated(planned, status="ok", **spent, **score_fields(score), bound=_bound(task, score))
-    except (Exception, SystemExit) as error:
-        if isinstance(error, raising):
-            raise
-        return updated(
-            planned,
-            status="error",
-            cause=describe(error),
-            traceback=traceback.format_exc(),
-            **(_spent(task) | {"notes": task.notes} if task else {}),
-        )
+                task.trace_front()
+            record = so_far(planned, problem, task, status="ok")
+            record.bound = _bound(task, record)
+            return failures.added_to(record), None
+    except (Exception, SystemExit, KeyboardInterrupt) as error:
+        if isinstance(error, KeyboardInterrupt):
+            ending = {"status": "interrupted", "cause": str(error) or "It was stopped by the user."}
+        else:
+            ending = {"status": "error", "cause": describe(error), "traceback": traceback.format_exc()}
+        record = updated(planned, **ending, **(_spent(planned, task) if task else {}))
+        if task and task.best:
+            with contextlib.suppress(Exception):  # the problem may be what is broken
+                record = so_far(planned, problem, task, **ending)
+                record.bound = _bound(task, record)
+        return failures.added_to(record), error
 
 
-def _spent(task: Task) -> dict[str, Any]:
+def so_far(planned: Record, problem: Problem, task: Task, **ending: Any) -> Record:
+    """The record of all that a task has found."""
+    assert task.best
+    # From a copy: a look at the archive thins it, which would make the run depend on when that happened.
+    spent, archive = _spent(planned, task), copy.deepcopy(task._keeper.archive)
+    designs = [*archive.members()[0]] if archive else []
+    return updated(planned, **spent, **scored(planned, problem, designs or [task.best.x]), **ending)
+
+
+def scored(planned: Record, problem: Problem, designs: Sequence[Array] | Array) -> dict[str, Any]:
+    """What a record says about its one design, or its front."""
+    scores = [problem.score(x) for x in designs]
+    return front_fields(problem, scores) if planned.has_front else score_fields(scores[0])
+
+
+class _Failures:
+    """An observer that counts a simulation's failed designs, and passes all on to another."""
+
+    def __init__(self, problem: Problem, other: Observer | None) -> None:
+        self._problem, self._other, self._causes = problem, other, dict[bytes, str]()
+
+    def __call__(self, task: Task, points: Array, result: Evaluation) -> None:
+        assert isinstance(self._problem, Simulation)
+        outcomes = {key: self._problem.outcomes[key] for key in map(self._problem.key, points)}
+        self._causes |= {key: outcome.failure for key, outcome in outcomes.items() if outcome.failure}
+        if self._other:
+            self._other(task, points, result)
+
+    def added_to(self, record: Record) -> Record:
+        if count := len(self._causes):
+            record.failed_designs = count
+            record.notes.append(
+                f"{count} simulation{'s' * (count > 1)} failed. The first: {next(iter(self._causes.values()))}"
+            )
+        return record
+
+
+def _spent(planned: Record, task: Task) -> dict[str, Any]:
     sign = task.objectives[0].sign if len(task.objectives) == 1 else -1
     return {
         "evaluations": task.evaluations,
+        "notes": [*planned.notes, *task.notes],
         "counts": dict(task.counts),
         "track": "black-box" if set(task.counts) <= {"points"} else "structured",
         "cpu_seconds": round(task.cpu_seconds, 6),
@@ -85,10 +128,10 @@ def _spent(task: Task) -> dict[str, Any]:
     }
 
 
-def _bound(task: Task, score: Score) -> float | None:
+def _bound(task: Task, score: Record) -> float | None:
     """The solver's bound in the objective's own sign, unless its own design disproves it."""
     objective = task.objectives[0]
-    if not math.isfinite(task.bound):
+    if score.has_front or not math.isfinite(task.bound):
         return None
     if score.feasible and max(score.constraints.values(), default=0) <= 0:
         reached = objective.sign * score.objectives[objective.name]

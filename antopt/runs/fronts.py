@@ -53,7 +53,7 @@ def front_fields(problem: Problem, scored: Sequence[Score]) -> dict[str, Any]:
 
 def share_corner(runs: Sequence[Record]) -> None:
     """Where a problem gives no corner, take its runs' hypervolumes from the worst corner of them all."""
-    if free := [run for run in runs if run.front and not run.corner_given]:
+    if free := [run for run in runs if run.front and not (run.corner_given or run.failed)]:
         corner = fronts.corner_of(np.vstack([minimised(run) for run in free]))
         for run in free:
             run.corner, run.hypervolume = (
@@ -66,7 +66,7 @@ def parse_limit(text: str, names: Sequence[str]) -> tuple[str, Any, float]:
     """A limit such as "gain_dbi>=11" as its name, its comparison and its value."""
     if not (match := _LIMIT.fullmatch(text)):
         raise InputError(
-            f"{text!r} is no limit. Write it in quotes, like '{names[-1]}>=11' or '{names[0]}<=-20'."
+            f'{text!r} is no limit. Write it in double quotes, like "{names[-1]}>=11" or "{names[0]}<=-20".'
         )
     if match[1] not in names:
         raise unknown("measure", match[1], names)

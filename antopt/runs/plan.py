@@ -1,8 +1,11 @@
 """A run before it happens: its limits, and all the settings and versions that it depends on."""
 
+import contextlib
+import copy
 import functools
 import math
 import platform
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
@@ -12,6 +15,7 @@ from antopt.core.problem import Problem
 from antopt.core.registry import BUILT_IN, Entry, Registry
 from antopt.core.solver import Solver
 from antopt.core.specs import split_spec
+from antopt.runs.fingerprint import KEY, fingerprint, name_of, settings
 from antopt.runs.provenance import Provenance, provenance
 from antopt.runs.record import Record, problem_fields
 
@@ -39,13 +43,13 @@ def plan(registry: Registry, problem: Problem, solver: str | Solver, seed: int, 
     """The record of a run that is yet to happen: all its settings, and no result."""
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
-    fields: dict[str, Any] = {"solver": type(solver).__name__, "versions": {}}
-    if isinstance(solver, str):
-        fields = solver_fields(registry, solver)
-    code = problem_code(registry, problem.spec)
+    fields = solver_fields(registry, solver) if isinstance(solver, str) else _object_fields(registry, solver)
+    code, about = problem_code(registry, problem.spec), problem_fields(problem)
+    if not problem.spec:
+        about |= {"problem": name_of(problem), "parameters": settings(problem) | {KEY: fingerprint(problem)}}
     versions = library_versions() | (code.versions if code else {}) | fields.pop("versions")
     return Record(
-        **problem_fields(problem),
+        **about,
         **fields,
         problem_hash=code.code_hash if code else None,
         seed=seed,
@@ -72,6 +76,25 @@ def solver_fields(registry: Registry, spec: str) -> dict[str, Any]:
     }
 
 
+def _object_fields(registry: Registry, solver: Solver) -> dict[str, Any]:
+    if spec := spec_of(registry, solver):
+        return solver_fields(registry, spec)
+    return {
+        "solver": name_of(solver),
+        "options": settings(solver) | {KEY: fingerprint(solver)},
+        "versions": {},
+    }
+
+
+def spec_of(registry: Registry, solver: Solver) -> str | None:
+    """The name and settings that give this very solver, if there are any."""
+    for name in (name for name, entry in registry.entries["solver"].items() if entry.value is type(solver)):
+        with contextlib.suppress(InputError):
+            if registry.solver(spec := name_of(solver, name)) == solver:
+                return spec
+    return None
+
+
 def problem_code(registry: Registry, spec: str) -> Provenance | None:
     entry = registry.entries["problem"].get(split_spec(spec)[0])
     return _code([entry]) if entry else None
@@ -87,3 +110,12 @@ def _code(entries: list[Entry]) -> Provenance | None:
 def library_versions() -> dict[str, str]:
     found = {name: dist.version for name in LIBRARIES for dist in metadata.distributions(name=name)}
     return {"python": platform.python_version(), **found}
+
+
+def started_at(problem: Problem, x: Sequence[float] | None) -> Problem:
+    """The problem with another start."""
+    if x is None:
+        return problem
+    other = copy.copy(problem)
+    vars(other)["space"] = problem.space.within(x)
+    return other

@@ -30,7 +30,7 @@ def provenance(modules: Iterable[str]) -> Provenance:
             continue
         seen.add(name)
         files = _sources(name)
-        if name not in names and all(map(_is_installed, files[:1])):
+        if name not in names and all(map(is_installed, files[:1])):
             versions |= {each: metadata.version(each) for each in _distributions().get(name, [])}
             continue
         for file in files:
@@ -50,7 +50,7 @@ def _sources(name: str) -> list[Path]:
     return []
 
 
-def _is_installed(file: Path) -> bool:
+def is_installed(file: Path) -> bool:
     return any(
         file.is_relative_to(folder) for folder in [*site.getsitepackages(), site.getusersitepackages()]
     )

@@ -1,5 +1,6 @@
 """The record of one run, as it is stored and printed. docs/formats.md describes the fields."""
 
+import importlib
 import json
 import math
 from pathlib import Path
@@ -15,7 +16,7 @@ RESULT = "result.json"  # a single run's record in its folder
 
 Number = Annotated[float, BeforeValidator(lambda value: math.nan if value is None else value)]
 """JSON has no NaN or infinity: both are written as null, which reads back as NaN."""
-Status = Literal["ok", "skipped", "error", "crashed", "timeout"]
+Status = Literal["ok", "skipped", "error", "crashed", "timeout", "interrupted"]
 
 
 class Goal(BaseModel):
@@ -70,6 +71,21 @@ class Scored(BaseModel):
         data: dict[str, Any] = json.loads(self.model_dump_json())
         return data
 
+    def plot(self, name: str | None = None, *, problem: Problem | None = None) -> Any:
+        """A matplotlib figure: by default the front, the design's first figure, or else the run's progress.
+
+        `name` is another of those, as "progress", "front" or the name of a picture that `out` would hold.
+        """
+        return shown().plot(self, name, problem)
+
+    def _repr_html_(self) -> str:
+        return str(shown().scored_html(self))
+
+
+def shown() -> Any:
+    """How results look in a notebook. That lies in a layer above, and is slow to load."""
+    return importlib.import_module("antopt.report.notebook")
+
 
 class Trace(BaseModel):
     """The best design so far, by `evaluate`, each time that it improved; thinned on a log scale."""
@@ -109,11 +125,13 @@ class Record(Scored):
     budget: int | None = None
     seconds: float | None = None
     target: float | None = None
+    start: list[float] | None = None
     status: Status
     cause: str | None = None
     traceback: str | None = None
     evaluations: int = 0
     counts: dict[str, int] = {}
+    failed_designs: int = 0
     track: Literal["black-box", "structured"] = "black-box"
     cpu_seconds: float = 0.0
     notes: list[str] = []
@@ -129,6 +147,8 @@ class Record(Scored):
     versions: dict[str, str] = {}
     reference: bool = Field(False, exclude=True)
     """It stands for a run on the leaderboards, and has no trace."""
+    unsaved: list[str] = Field([], exclude=True)
+    """Why some of its files could not be written."""
     mark: str = Field("", exclude=True)
     """How its solver differs from today's of the same name."""
     apart: str = Field("", exclude=True)

@@ -2,12 +2,14 @@
 
 import importlib.metadata
 import json
+import os
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -81,6 +83,8 @@ def test_each_fault_costs_one_run_and_ranks_last(bench, monkeypatch, spawn):
     for record in records[:-1]:
         assert record.status == expected[record.solver][0]
         assert expected[record.solver][1] in record.cause
+        assert record.status == "skipped" or (record.x, record.value) == ([0, 0], pytest.approx(0.18))
+    assert ["Traceback" in records[0].traceback, "string_at" in records[3].traceback] == [True, True]
     assert antopt.standings(records)["bowl"][0].solver == "random"
     assert len(stored()) == len(records)
     assert not [child for child in psutil.Process().children() if "antopt.bench.worker" in child.cmdline()]
@@ -183,6 +187,23 @@ def test_edits_to_what_a_plugin_imports_are_noticed(write):
     ] == [1.5]
 
 
+def test_a_crashed_run_keeps_its_front():
+    class Vanishes:
+        fronts = True
+
+        def solve(self, task):
+            for x in np.linspace(-1, 1, 1501):
+                task.evaluate([x])
+            os._exit(3)
+
+    trade = antopt.FunctionProblem(
+        lambda X: np.hstack([X**2, (X - 1) ** 2]), antopt.Space([-1], [1]), objectives="ab"
+    )
+    (record,) = antopt.benchmark(problems=trade, solvers=Vanishes, seeds=1, budget=2000)
+    assert (record.status, record.evaluations, len(record.front)) == ("crashed", 1501, 100)
+    assert [record.front[0].x[0], record.front[-1].x[0]] == pytest.approx([0, 1], abs=0.02)
+
+
 def wait_for(condition):
     deadline = time.monotonic() + 60
     while not condition():
@@ -211,6 +232,10 @@ def test_an_interrupted_benchmark_leaves_no_worker_and_resumes(bench, how):
     assert len(family) == 4
     wait_for(lambda: all(map(gone, family)))
     finished = stored()
+    stopped = [json.loads(data) for path, data in finished.items() if "hangs" in str(path)]
+    assert [(each["status"], each["x"]) for each in stopped] == [("interrupted", [0, 0])] * 2 * (
+        how == signal.SIGINT
+    )
     resumed, whole = bench("slow", seeds=3), bench("slow", seeds=3, out="whole")
     assert finished.items() <= stored().items()
     assert [(r.x, r.trace.value) for r in resumed] == [(r.x, r.trace.value) for r in whole]

@@ -59,7 +59,11 @@ def test_exports_keep_names_as_text_and_load_elsewhere(study):
     assert [float(auto[key]) for key in ("mean", "deviation", "worst")] == approx(
         [np.mean(values), np.std(values, ddof=1), max(values)]
     )
-    assert (auto["against"], float(auto["p_value"]), auto["verdict"]) == (f"'{NASTY}", approx(2 / 252), "better")
+    assert (auto["against"], float(auto["p_value"]), auto["verdict"]) == (
+        f"'{NASTY}",
+        approx(2 / 252),
+        "better",
+    )
     assert "auto,1.0,1,0,0" in (folder / "overall.csv").read_text()
     assert r"auto & 1.00 & 1/0/0" in (folder / "ranking.tex").read_text()
     manager = iohinspector.DataManager()

@@ -7,7 +7,7 @@ function heading(main, problem, alone) {
   const budget = [problem.budget && `${whole(problem.budget)} evaluations`, problem.seconds && `${problem.seconds} s`].filter(Boolean).join(" or ");
   const spent = alone && best ? `By ${best.solver}, seed ${best.seed}: ${whole(best.evaluations)} evaluations, ${best.cpu_seconds.toFixed(2)} s of CPU, ${best.track} track. ` : "";
   main.append(el("h1", {}, problem.problem), quiet(`${aim}. ${spent}${alone ? "It" : "Each run"} was allowed ${budget}.`));
-  if (alone && best?.cause) main.append(el("p", { className: "warning" }, `The run ended early (${best.status}): ${best.cause} This is the best that it had found.`));
+  if (alone && best?.cause) main.append(el("p", { className: "warning" }, `This is the best that the run had found when it ended early, as ${best.status}. ${best.cause}`));
   if (problem.hasFront) return;
   const value = (design) => design?.objectives[goal.name], flagged = (name, design) => `${name}${design?.broken.length ? ", infeasible" : ""}`;
   const figures = {

@@ -22,7 +22,7 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
     if space.discrete.all():
         return "tabu search", tabu.search
     if not task.offers(antopt.Differentiable) and not task.offers(antopt.Minimax):
-        return "restarted CMA-ES and differential evolution", blackbox.search
+        return "quadratic models, then CMA-ES and differential evolution", blackbox.search
     if not space.continuous:
         return "tabu search and gradient descent in turn", mixed.search
     if large.is_large(task):

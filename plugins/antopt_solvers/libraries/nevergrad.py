@@ -20,13 +20,19 @@ MOST_CHOICES = 4  # with more values, a first step in the cube reaches the next 
 class Nevergrad(shared.Wrapper):
     """Runs the optimiser of a name on the task."""
 
-    optimizer: str
+    optimizer: Any  # its name in the registry, or its class
     modules: ClassVar[tuple[str, ...]] = ("nevergrad", "cma", "sklearn.linear_model", "sklearn.preprocessing")
 
     def losses(self, task: antopt.Task) -> Callable[[Array], Any]:
         """What nevergrad is told about a point of the unit cube."""
-        loss = shared.penalised(task)
-        return lambda unit: float(loss(unit)[0])
+        weight = shared.penalty_weight(task)
+
+        def loss(unit: Array) -> Any:
+            result = task.evaluate(shared.point(task, unit))
+            values = shared.finite(result.objectives[0] + weight * task.violation(result))
+            return values if len(values) > 1 else float(values[0])
+
+        return loss
 
     def solve(self, task: antopt.Task) -> None:
         self.prepare()  # importing cma draws from the global generator, so it must come before the seeding
@@ -46,12 +52,17 @@ class Nevergrad(shared.Wrapper):
             # Given its bounds in the constructor instead, an Array samples only near its centre.
             variables = ng.p.Array(init=unit).set_mutation(sigma=shared.FIRST_STEP).set_bounds(0, 1)
         variables.random_state = np.random.RandomState(shared.library_seed(task))
-        budget = PLANNED_BUDGET if task.budget is None else int(task.remaining) + 1  # it may ask for the start
+        budget = (
+            PLANNED_BUDGET if task.budget is None else int(task.remaining) + 1
+        )  # it may ask for the start
         loss = self.losses(task)
         with _joined_threads():
-            optimizer = ng.optimizers.registry[self.optimizer](variables, budget=budget)
+            kind = (
+                ng.optimizers.registry[self.optimizer] if isinstance(self.optimizer, str) else self.optimizer
+            )
+            optimizer = kind(variables, budget=budget)
             if isinstance(optimizer, ng.optimizers.NGOptBase):
-                task.note(f"{self.optimizer} picked {optimizer.optim.name}.")
+                task.note(f"{optimizer.name} picked {optimizer.optim.name}.")
             for _ in range(budget):
                 candidate = optimizer.ask()
                 optimizer.tell(candidate, loss(np.array(candidate.value, dtype=float)))
@@ -173,14 +184,30 @@ class MultiObjectiveDE(Nevergrad):
     def skip(self, problem: antopt.Problem) -> str | None:
         return shared.needs_several_objectives(problem)
 
-    def losses(self, task: antopt.Task) -> Callable[[Array], Any]:
-        weight = shared.penalty_weight(task)
 
-        def loss(unit: Array) -> Array:
-            objectives, excesses = shared.scaled_outputs(task, unit)
-            return np.asarray(objectives[0] + weight * np.maximum(excesses, 0).sum())
+@dataclass(frozen=True)
+class Given(Nevergrad):
+    """A user's own optimiser class, or a configured one."""
 
-        return loss
+    optimizer: Any
+    fronts: ClassVar[bool] = True
+
+    @property
+    def label(self) -> str:
+        return f"nevergrad.{getattr(self.optimizer, '__name__', None) or self.optimizer.name}".partition("(")[
+            0
+        ]
+
+
+@antopt.hookimpl
+def antopt_adapt_solver(candidate: Any) -> antopt.Solver | None:
+    kind = candidate if isinstance(candidate, type) else type(candidate)
+    bases = {each.__name__ for each in kind.__mro__ if each.__module__ == "nevergrad.optimization.base"}
+    if "Optimizer" in bases and kind is not candidate:
+        raise antopt.InputError(
+            "Give a nevergrad optimiser's class, such as ng.optimizers.CMA, and no instance of it."
+        )
+    return Given(candidate) if bases else None
 
 
 @antopt.hookimpl

@@ -1,5 +1,6 @@
 """pymoo's algorithms. They work in the unit cube, and restart if they end before the budget."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -20,11 +21,15 @@ SINGLE = "pymoo.algorithms.soo.nonconvex"
 class Pymoo(shared.Wrapper, ABC):
     """Runs an algorithm on the task."""
 
-    takes_constraints: ClassVar[bool] = True
+    takes_constraints = True
 
     @abstractmethod
     def algorithm(self, task: antopt.Task, unit: Array) -> Any:
         """A fresh algorithm that starts from a point of the unit cube."""
+
+    def box(self, task: antopt.Task) -> tuple[Array, Array]:
+        """The bounds that the algorithm is told, which stand for those of the unit cube."""
+        return np.zeros(task.space.size), np.ones(task.space.size)
 
     def solve(self, task: antopt.Task) -> None:
         self.prepare()  # importing cma draws from the global generator, so it must come before the seeding
@@ -36,17 +41,17 @@ class Pymoo(shared.Wrapper, ABC):
         from pymoo.core.termination import NoTermination
 
         constraints = len(task.constraints) * self.takes_constraints
-        weight = shared.penalty_weight(task)
+        weight, (low, high) = shared.penalty_weight(task), self.box(task)
 
         class View(Problem):  # type: ignore[misc]
             def _evaluate(self, X: Array, out: dict[str, Array], *args: Any, **kwargs: Any) -> None:
-                objectives, excesses = shared.scaled_outputs(task, X.astype(float))
+                objectives, excesses = shared.scaled_outputs(task, (X.astype(float) - low) / (high - low))
                 if constraints:
                     out["F"], out["G"] = objectives, excesses
                 else:
                     out["F"] = objectives + weight * np.maximum(excesses, 0).sum(axis=1, keepdims=True)
 
-        view = View(n_var=len(unit), n_obj=len(task.objectives), n_ieq_constr=constraints, xl=0.0, xu=1.0)
+        view = View(n_var=len(unit), n_obj=len(task.objectives), n_ieq_constr=constraints, xl=low, xu=high)
         algorithm = self.algorithm(task, unit)
         algorithm.setup(view, termination=NoTermination(), seed=shared.library_seed(task), verbose=False)
         while algorithm.has_next():
@@ -204,6 +209,54 @@ class SMSEMOA(_Front):
         from pymoo.algorithms.moo.sms import SMSEMOA
 
         return SMSEMOA(pop_size=self.population, sampling=population(task, unit, self.population))
+
+
+@dataclass(frozen=True)
+class Given(Pymoo):
+    """A user's own algorithm. It works in the problem's units, so that its samples and starts mean what they say."""
+
+    template: Any
+
+    def _is(self, module: str) -> bool:
+        return any(kind.__module__.startswith(module) for kind in type(self.template).__mro__)
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            label=f"pymoo.{type(self.template).__name__}",
+            fronts=not self._is(SINGLE) or self._is(MULTI),
+            takes_constraints=not (self._is(f"{SINGLE}.cmaes") or self._is(f"{MULTI}.moead")),
+        )
+
+    def box(self, task: antopt.Task) -> tuple[Array, Array]:
+        space = task.space
+        margin = np.where(space.discrete | (space.lower == space.upper), 0.5, 0)
+        return space.lower - margin, space.upper + margin
+
+    def algorithm(self, task: antopt.Task, unit: Array) -> Any:
+        from pymoo.core.sampling import Sampling
+
+        algorithm, start = copy.deepcopy(self.template), task.space.from_unit(unit)
+        if getattr(algorithm, "x0", 0) is None:
+            algorithm.x0 = start
+        elif isinstance(
+            sampling := getattr(getattr(algorithm, "initialization", None), "sampling", None), Sampling
+        ):
+
+            def with_start(*args: Any, **kwargs: Any) -> Any:
+                members = sampling(*args, **kwargs)
+                members[0].X = start.astype(members[0].X.dtype)
+                return members
+
+            algorithm.initialization.sampling = with_start
+        return algorithm
+
+
+@antopt.hookimpl
+def antopt_adapt_solver(candidate: Any) -> antopt.Solver | None:
+    kind = candidate if isinstance(candidate, type) else type(candidate)
+    if any(each.__module__ == "pymoo.core.algorithm" for each in kind.__mro__):
+        return Given(candidate() if kind is candidate else candidate)
+    return None
 
 
 @antopt.hookimpl

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -17,7 +17,7 @@ MOST_IDLE_CALLS = 1000  # that ask for nothing new: a population has then collap
 MARGIN = 0.01  # in tolerances: these methods end on a limit, and must end on its feasible side
 
 
-class _Outputs:
+class Outputs:
     """The objective and the constraints in the unit cube. scipy asks for them apart; they cost once."""
 
     def __init__(self, task: antopt.Task, memory: int = 4) -> None:
@@ -100,7 +100,7 @@ class SLSQP(_Local):
     ftol: Positive = 1e-9
 
     def attempt(self, optimize: Any, task: antopt.Task, unit: Array, bounds: list[tuple[int, int]]) -> None:
-        outputs = _Outputs(task)
+        outputs = Outputs(task)
         limits = {
             "type": "ineq",
             "fun": lambda u: -outputs.values(u)[1:],
@@ -126,7 +126,7 @@ class LBFGSB(_Local):
     memory: Count = 10
 
     def attempt(self, optimize: Any, task: antopt.Task, unit: Array, bounds: list[tuple[int, int]]) -> None:
-        outputs = _Outputs(task)
+        outputs = Outputs(task)
         # A quadratic penalty is smooth, and its optimum is infeasible; so aim inside, and stiffen it.
         for weight in shared.penalty_weight(task) * np.array([1e2, 1e4, 1e6]):
 
@@ -166,9 +166,10 @@ class COBYQA(_Local):
 
     # Small, because COBYQA moves a start that is within this radius of a bound.
     radius: Annotated[float, Field(gt=1e-6, le=0.5)] = 0.05
+    outputs: ClassVar[type[Outputs]] = Outputs
 
     def attempt(self, optimize: Any, task: antopt.Task, unit: Array, bounds: list[tuple[int, int]]) -> None:
-        outputs = _Outputs(task)
+        outputs = self.outputs(task)
         limits = optimize.NonlinearConstraint(lambda u: outputs.values(u)[1:], -np.inf, 0)
         optimize.minimize(
             lambda u: outputs.values(u)[0],
@@ -197,7 +198,7 @@ class DifferentialEvolution(_Scipy):
     def attempt(self, optimize: Any, task: antopt.Task, unit: Array, bounds: list[tuple[int, int]]) -> None:
         size = max(self.popsize * len(unit), 5) if self.popsize else self.population
         # While nothing is feasible, scipy asks for its whole population again in each generation.
-        outputs = _Outputs(task, memory=4 * size)
+        outputs = Outputs(task, memory=4 * size)
 
         def excesses(units: Array) -> Array:
             # scipy passes (n, batch), or (n,) for one point.

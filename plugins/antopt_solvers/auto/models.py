@@ -1,0 +1,62 @@
+"""COBYQA's trust regions on quadratic models, made to bear failed designs and to give up on rugged functions."""
+
+from typing import ClassVar
+
+import numpy as np
+
+import antopt
+from antopt import Array
+from antopt_solvers import shared
+from antopt_solvers.libraries.scipy import COBYQA, Outputs
+
+PATIENCE = 4  # designs per variable without a better one
+
+
+def _predicted(offsets: Array, values: Array) -> Array:
+    """At the origin, the quadratic of least curvature through some points."""
+    offsets = offsets / np.abs(offsets).max()
+    linear = np.column_stack([np.ones(len(offsets)), offsets])
+    system = np.block([[(offsets @ offsets.T) ** 2, linear], [linear.T, np.zeros((linear.shape[1],) * 2)]])
+    sides = np.vstack([values, np.zeros((linear.shape[1], values.shape[1]))])
+    return np.asarray(np.linalg.lstsq(system, sides, rcond=1e-13)[0][len(offsets)])
+
+
+class _Mended(Outputs):
+    """A failed design gets the values that its neighbours suggest, but never the best. A huge one wrecks the models."""
+
+    patience = np.inf
+
+    def __init__(self, task: antopt.Task) -> None:
+        super().__init__(task)
+        self._sound: dict[bytes, tuple[Array, Array]] = {}
+        # The first designs only probe about the start.
+        self._best, self._since = task.best, task.evaluations + 2 * task.space.size
+
+    def values(self, unit: Array) -> Array:
+        task, values = self.task, super().values(unit)
+        if task.best is not self._best:
+            self._best, self._since = task.best, max(self._since, task.evaluations)
+        if task.evaluations - self._since > self.patience * max(len(unit), 3):
+            raise shared.Diverged
+        if (values < shared.HUGE).all():
+            self._sound[unit.tobytes()] = unit.copy(), values
+            return values
+        if not self._sound:
+            raise shared.Diverged
+        places, found = map(np.array, zip(*self._sound.values(), strict=True))
+        nearest = np.argsort(np.linalg.norm(places - unit, axis=1))[: (len(unit) + 1) * (len(unit) + 2) // 2]
+        guess, least = _predicted(places[nearest] - unit, found[nearest]), found[nearest, 0].min()
+        guess[0] = max(guess[0], least + 0.01 * abs(guess[0] - least))
+        return guess
+
+
+class _Watched(_Mended):
+    patience = PATIENCE
+
+
+class Persistent(COBYQA):
+    outputs: ClassVar[type[Outputs]] = _Mended
+
+
+class Impatient(COBYQA):
+    outputs: ClassVar[type[Outputs]] = _Watched
