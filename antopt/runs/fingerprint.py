@@ -31,6 +31,8 @@ def name_of(thing: object, stem: str | None = None) -> str:
     """As a spec: the class's name, and the settings that are not its defaults."""
     if isinstance(thing, Simulation):
         return thing.name
+    if type(thing).__module__.startswith("antopt."):
+        return type(thing).__name__
     defaults = _parameters(thing)
     given = [f"{name}={value}" for name, value in settings(thing).items() if value != defaults[name].default]
     return (stem or getattr(thing, "label", None) or type(thing).__name__) + f":{','.join(given)}" * bool(

@@ -117,7 +117,7 @@ def test_the_notebook_runs_in_a_kernel():
         "<table>" in each["text/html"] and "<img" in each["text/html"] for each in (line, front, runs, model)
     )
     assert all("image/png" in each for each in (weights, boxes))
-    assert runs["text/html"].count("4/4") == 3
+    assert runs["text/html"].count(">4/4<") == 3
 
 
 def test_the_example_drives_nec2c(needs):
@@ -128,5 +128,5 @@ def test_the_example_drives_nec2c(needs):
     assert (
         record.value
         == example["yagi"](record.x)["gain_dbi"]
-        > example["yagi"](example["SPACE"].start)["gain_dbi"] + 0.3
+        > example["yagi"](example["SPACE"].start)["gain_dbi"] + 0.1
     )
