@@ -14,6 +14,7 @@ from antopt.core.capabilities import Buildable
 from antopt.core.errors import AntoptWarning, InputError, located
 from antopt.core.problem import Problem, Score
 from antopt.core.space import Array
+from antopt.formats.account import Account
 from antopt.formats.design_files import read_design
 from antopt.report.recent import remember
 from antopt.runs.record import FORMAT, RESULT, Member, Scored
@@ -31,11 +32,11 @@ def score(
     """The referee's verdict on a design: a file, a record, a dict of positions and weights, or x."""
     built = get_problem(problem, plugins=plugins) if isinstance(problem, str) else problem
     if isinstance(design, str | os.PathLike):
-        data = read_design(Path(design), built.space, FORMAT)
-        try:
-            return score(built, data, errors=errors)
-        except InputError as error:
-            raise InputError(f"{design}: {error}") from error
+        data, notes = _from_file(built, Path(design))
+        with located(design):
+            scored = score(built, data, errors=errors)
+        scored.notes = notes
+        return scored
     given = design.data() if isinstance(design, Scored) else design
     verdict = _score_fields(built, given if isinstance(given, Mapping) else {"x": given})
     scored = Scored.of(built, verdict)
@@ -44,13 +45,46 @@ def score(
     return scored
 
 
+def _from_file(problem: Problem, path: Path) -> tuple[dict[str, Any], list[str]]:
+    """A file's design, with what a table leaves out taken from the problem's start; and how it was read."""
+    data = read_design(
+        path, problem.space, FORMAT, account := Account(), getattr(problem, "wavelength_m", None)
+    )
+    for text in account.warnings:
+        warnings.warn(text, AntoptWarning, stacklevel=3)
+    design = data.get("design")
+    if (
+        account.notes
+        and design
+        and ("positions" not in design or "phased" in design)
+        and problem.space.start is not None
+    ):
+        own = problem.score(problem.space.start).design or {}
+        positions = np.array(design.get("positions", own.get("positions", [])))
+        weights = np.array(design["weights"]) @ [1, 1j]
+        if len(weights) != len(positions):
+            ports = np.flatnonzero(np.any(own.get("weights", [[0]]), axis=1))  # passive wires need no row
+            if len(ports) != len(weights):
+                raise InputError(
+                    f"{path} has {len(weights)} weights, but the problem has {len(positions)} elements."
+                )
+            weights = np.eye(len(positions))[:, ports] @ weights
+        if "phased" in design and (setup := getattr(problem, "setup", None)):
+            weights = weights * np.exp(-2j * np.pi * positions @ setup.look)
+        data["design"] = {
+            "positions": positions.tolist(),
+            "weights": np.column_stack([weights.real, weights.imag]).tolist(),
+        }
+    return data, account.warnings + account.notes
+
+
 def start_of(problem: Any, design: Design | Member | None) -> list[float] | None:
     """The x of a design, or of an earlier result or its folder. Nothing is simulated."""
     if design is None:
         return None
     if isinstance(design, str | os.PathLike):
         path = Path(design, RESULT) if Path(design).is_dir() else Path(design)
-        data = read_design(path, problem.space, FORMAT)
+        data = _from_file(problem, path)[0]
         with located(path):
             return start_of(problem, data)
     fields = design.model_dump() if isinstance(design, Scored | Member) else design

@@ -1,12 +1,13 @@
 """An array design as files for other tools."""
 
 import io
+import re
 
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.models.dipoles import WireBeam
-from antopt.arrays.models.nec import FREQUENCY_MHZ, SEGMENTS
+from antopt.arrays.models.nec import FREQUENCY_MHZ, SEGMENTS, is_thick
 from antopt.core.figures import Figure
 from antopt.core.space import Array
 
@@ -42,14 +43,25 @@ def elements_csv(beam: Beam, wavelength_m: float) -> str:
     )
 
 
+def _card(head: str, numbers: Array) -> str:
+    """With as many digits as fit the 80 columns that NEC-2 reads. It drops the rest in silence."""
+
+    for decimals in range(12, 0, -1):
+        texts = [np.format_float_positional(float(f"{each:.6g}"), decimals, trim="-") for each in numbers]
+        card = " ".join([head, *texts])
+        if len(card := card if len(card) <= 80 else re.sub(r"(?<=[ -])0\.", ".", card)) <= 80:
+            break
+    return card
+
+
 def nec_deck(beam: WireBeam, wavelength_m: float) -> str:
     """A NEC-2 deck in metres, which asks for the pattern in the xy plane."""
     wires, feed = beam.wires, SEGMENTS // 2 + 1
     cards = ["CM Wires along z, from antopt. Weights are source voltages.", "CE"]
-    for tag, ((x, y, _), length) in enumerate(zip(beam.positions[0], wires.lengths, strict=True), 1):
+    for tag, ((x, y, _), length) in enumerate(zip(beam.positions[0].round(9), wires.lengths, strict=True), 1):
         sizes = wavelength_m * np.array([x, y, -length / 2, x, y, length / 2, wires.radius]) + 0.0
-        cards.append(f"GW {tag} {SEGMENTS} " + " ".join(f"{size:.6g}" for size in sizes))
-    cards.append("GE 0")
+        cards.append(_card(f"GW {tag} {SEGMENTS}", sizes))
+    cards += ["GE 0", *["EK 0"] * is_thick(wires)]
     ports = np.flatnonzero(wires.driven)
     cards += [f"LD 4 {port + 1} {feed} {feed} {wires.source_ohm:g} 0" for port in ports if wires.source_ohm]
     cards.append(f"FR 0 1 0 0 {FREQUENCY_MHZ / wavelength_m:.7g} 0")

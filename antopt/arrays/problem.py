@@ -55,7 +55,7 @@ class ArrayProblem(Problem):
     given_cut: Arc | None = None
     wavelength_m: float | None = None
     errors: tuple[float, float] | None = None
-    scattering: tuple[Array, float] | None = None
+    scattering: tuple[Array, Array | float] | None = None
 
     def __init__(
         self,
@@ -73,7 +73,7 @@ class ArrayProblem(Problem):
         revision: int | None = None,
         wavelength_m: float | None = None,
         errors: tuple[float, float] | None = None,
-        scattering: tuple[Array, float] | None = None,
+        scattering: tuple[Array, Array | float] | None = None,
         inputs: Mapping[str, str] | None = None,
         notes: Sequence[str] = (),
     ) -> None:

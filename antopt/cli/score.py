@@ -18,7 +18,8 @@ def command(
 ) -> None:
     """Score DESIGN exactly, and name every rule that it breaks.
 
-    DESIGN is a result's .json, or a .csv with the columns x,y,z,amplitude,phase_deg or name,value.
+    DESIGN is a result's .json, or a table of weights such as amplitude,phase_deg, with or without x,y,z;
+    or a table of name,value.
     """
     from antopt.api.scoring import score
     from antopt.cli import display
@@ -30,5 +31,6 @@ def command(
         context.print(
             display.goals_table({"achieved": scored}), "", *display.verdict(scored), *display.errors(scored)
         )
+        context.print(*(note for note in scored.notes if note not in context.warned))
     if not scored.feasible:
         options.fail()

@@ -15,6 +15,7 @@ from antopt.description.types import Length
 from antopt.formats import units
 from antopt.formats.layouts import read_layout
 
+FAR = 2500  # wavelengths; survey coordinates are further out, where phases lose their precision
 GROWTH = 1.5  # of a line that has no room to move in
 
 
@@ -131,13 +132,21 @@ def given_positions(array: ArraySection, wavelength_m: float | None, log: Log) -
             table = np.reshape([[*row, 0, 0][:3] for row in array.positions], (-1, 3))
             stated = array.unit or "wavelengths"
         else:
-            table, header_unit = read_layout(log.file(array.positions))
+            table, header_unit = read_layout(log.file(array.positions), log.account)
             stated = array.unit or header_unit or ""
             if not stated:
                 raise InputError('the table has no unit: add unit = "m", "mm" or "wavelengths" under [array]')
             if header_unit and units.per_unit(header_unit, 1.5) != units.per_unit(stated, 1.5):
                 raise InputError(f"the table's header says {header_unit}, but array.unit says {stated}")
-        return np.asarray(table * units.per_unit(stated, wavelength_m), dtype=float)
+            log.readings.extend([f"Its lengths are in {stated}, as array.unit says."] * (not header_unit))
+        scale, middle = units.per_unit(stated, wavelength_m), (table.min(axis=0) + table.max(axis=0)) / 2
+        if np.abs(middle).max() * scale > FAR:
+            place = ", ".join(f"{each:.10g}" for each in middle)
+            log.notes.append(
+                f"The origin is far away, so positions are taken from the array's middle, ({place}) {stated}."
+            )
+            table = table - middle
+        return np.asarray(table * scale, dtype=float)
 
 
 def geometry_of(keys: Keys, driven: Array, wavelength_m: float | None, placed: bool = True) -> Geometry:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from antopt import arrays
+from antopt.arrays.models.nec import THIN_RADII, is_thick, segment_radii
 from antopt.arrays.regions.cuts import meridian
 from antopt.core.errors import InputError, located
 from antopt.core.space import Array
@@ -15,6 +16,7 @@ from antopt.description.keys import Keys, PatternArrays
 from antopt.description.log import Log
 from antopt.description.patterns import ports, sampled
 from antopt.description.patterns.grid import Grid
+from antopt.description.patterns.mending import mended
 from antopt.description.patterns.sampled import Sampled
 from antopt.description.scattering import matrices_at
 from antopt.formats import units
@@ -26,7 +28,7 @@ class Band:
 
     scale: float
     elements: arrays.Model | Sampled
-    scattering: tuple[Array, float] | None
+    scattering: tuple[Array, Array | float] | None
 
 
 @dataclass(frozen=True)
@@ -54,19 +56,24 @@ def hardware_of(keys: Keys, log: Log) -> Hardware:
     with located("array.touchstone"):
         matrices = matrices_at(array.touchstone, hertz, len(driven), log) if array.touchstone else None
     elements = [
-        patterns.at(each, driven * scale, placed) if patterns else _model(keys, geometry, scale)
+        patterns.at(each, driven * scale, placed) if patterns else _model(keys, geometry, scale, log)
         for each, scale in zip(hertz, scales, strict=True)
     ]
     bands = [Band(scale, elements[i], matrices[i] if matrices else None) for i, scale in enumerate(scales)]
     return Hardware(geometry, wavelength_m, bands)
 
 
-def _model(keys: Keys, geometry: Geometry, scale: float) -> arrays.Model:
+def _model(keys: Keys, geometry: Geometry, scale: float, log: Log) -> arrays.Model:
     if (dipoles := keys.array.dipoles) is None:
         return arrays.Model() if keys.array.cosine is None else arrays.Cosine(keys.array.cosine)
     lengths = tuple(scale * each for each in geometry.wire_lengths)
     fed = tuple(index < geometry.driven for index in range(len(lengths)))
     wires = arrays.Wires(lengths, fed, scale * geometry.wire_radius, dipoles.source_ohm)
+    if is_thick(wires):
+        log.warnings.append(
+            f"The wires are thick: NEC's segments are only {segment_radii(wires):.1f} radii long, under {THIN_RADII}. "
+            "NEC uses its extended kernel, which holds down to 2, and induced EMF assumes thin wires. Check the result."
+        )
     return arrays.Nec(wires) if dipoles.model == "nec" else arrays.Dipoles(wires)
 
 
@@ -88,7 +95,7 @@ class _Patterns:
         found = ports.from_files([source] if isinstance(source, str) else source, plane, self._log)
         if array.pattern and len(found.ports) > 1:
             raise InputError(f"holds {len(found.ports)} ports. For a pattern per port, the key is patterns")
-        return found
+        return found.with_phases() if array.patterns else found
 
     def own_frequency(self) -> list[float]:
         """The patterns' frequency, if they state just one."""
@@ -102,13 +109,17 @@ class _Patterns:
             if self._ports.positions_m:
                 return np.array(self._ports.positions_m) * units.per_unit("m", wavelength_m), True
             return sampled.fitted_positions(
-                Grid.of(fields), self._keys.array.phase_reference, self._log
+                Grid.of(mended(fields, self._log)), self._keys.array.phase_reference, self._log
             ), False
 
     def at(self, frequency_hz: float | None, positions: Array, placed: bool) -> Sampled:
         array, log = self._keys.array, self._log
         with located(self._key):
-            grid, reference = Grid.of(fields := self._ports.at(frequency_hz)), None
+            grid, reference = Grid.of(fields := mended(self._ports.at(frequency_hz), log)), None
+            if self._keys.beam.polarization and not fields[0].oriented:
+                log.warnings.append(
+                    f"{fields[0].source} does not say which way its components point, so polarization rests on a guess."
+                )
             if array.patterns:
                 reference = (
                     sampled.phase_reference(grid, positions, array.phase_reference, log)

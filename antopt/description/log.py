@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from antopt.formats.account import Account
+
 
 @dataclass(frozen=True)
 class Log:
@@ -12,6 +14,12 @@ class Log:
     files: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    readings: list[str] = field(default_factory=list)
+
+    @property
+    def account(self) -> Account:
+        """For the readers, to say how they read each file."""
+        return Account(self.readings, self.warnings)
 
     def file(self, name: str) -> Path:
         self.files.append(self.folder / name.replace("\\", "/"))

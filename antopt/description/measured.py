@@ -8,6 +8,7 @@ from antopt.arrays import ArrayProblem, Measurement
 from antopt.core.space import Array
 from antopt.description.log import Log
 from antopt.description.patterns.grid import Grid
+from antopt.description.patterns.mending import mended
 from antopt.description.patterns.phase import Reference
 from antopt.description.patterns.polarisation import co_polar_first
 from antopt.description.patterns.ports import from_files
@@ -22,7 +23,7 @@ def read_measurement(
     assert plan.cut is not None
     ports = plan.variables.decode(x[None])[0][0][plan.model.ports(plan.variables.count)]
     frequency_hz = LIGHT_SPEED / plan.wavelength_m if plan.wavelength_m else None
-    grid = Grid.of(from_files(names, plan.cut, log).at(frequency_hz))
+    grid = Grid.of(mended(from_files(names, plan.cut, log).with_phases().at(frequency_hz), log))
     reference = phase_reference(grid, ports, reference or ("origin" if len(ports) == 1 else None), log)
     angles_deg, fields = grid.cut(plan.cut, about_elements(grid, ports, reference))
     directions = plan.cut.direction(angles_deg)

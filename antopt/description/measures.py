@@ -109,7 +109,7 @@ def gain_loss() -> Measure:
 
 def _match(scene: Scene, kind: type[arrays.ActiveReflection]) -> Measure:
     if scene.scattering:
-        return kind(scene.scattering[1], scene.scattering[0])
+        return kind(scattering=scene.scattering[0])
     if not isinstance(scene.case.model, arrays.IsolatedWires):
         raise InputError("needs array.touchstone, or dipoles")
     return kind(scene.case.model.wires.source_ohm or 50)

@@ -61,7 +61,7 @@ def described(
         errors=(keys.errors.amplitude_db, keys.errors.phase_deg) if keys.errors else None,
         scattering=own.scattering,
         inputs=_inputs(keys, log) | ({} if file else {"description": _digest(keys)}),
-        notes=list(dict.fromkeys(log.warnings + log.notes)),
+        notes=list(dict.fromkeys(log.notes + log.warnings + log.readings)),
     )
 
 

@@ -34,7 +34,7 @@ class Scene:
     case: Case
     polarization: str | None
     samples: Patterns | None
-    scattering: tuple[Array, float] | None
+    scattering: tuple[Array, Array | float] | None
 
     def sampled(self, region: Region) -> Region:
         return at_samples(region, self.samples.directions, self.samples.step_deg) if self.samples else region

@@ -1,5 +1,6 @@
 """Designs in files: a result's JSON, or a CSV of elements or of variables."""
 
+import contextlib
 import json
 from pathlib import Path
 from typing import Any
@@ -7,32 +8,62 @@ from typing import Any
 import numpy as np
 
 from antopt.core.capabilities import Buildable
-from antopt.core.errors import InputError, unknown
+from antopt.core.errors import InputError, located, unknown
 from antopt.core.problem import Problem
 from antopt.core.space import Array, Space
 from antopt.core.stored import check_format
-from antopt.formats.tables import Table, csv_text, label, read_table
+from antopt.formats import columns, complex_columns, foreign
+from antopt.formats.account import Account
+from antopt.formats.columns import Quantity
+from antopt.formats.layouts import coordinates, positions_of
+from antopt.formats.table_files import read_table
+from antopt.formats.tables import Table, csv_text, is_number, label
 from antopt.formats.text import read_text
+from antopt.formats.units import per_unit
 
 COLUMNS = ("x", "y", "z", "amplitude", "phase_deg")
 MAX_JSON_BYTES = 2**28
 
 
-def read_design(path: Path, space: Space, record_format: int) -> dict[str, Any]:
-    """A dict with `x`, or `design`, or both. A record may be of any format up to `record_format`."""
+def read_design(
+    path: Path, space: Space, record_format: int, account: Account, wavelength_m: float | None = None
+) -> dict[str, Any]:
+    """A dict with `x`, or `design`, or both. A record may be of any format up to `record_format`.
+
+    A table's design may lack its positions; and if it has `phased` false, its weights have no phases.
+    """
     if path.suffix.lower() == ".json":
         return _read_json(path, record_format)
-    expected = f"{','.join(COLUMNS)} or name,value"
-    table = read_table(path, lambda header: _of_variables(header) or _of_elements(header), expected)
-    return {"x": _variables(table, space)} if _of_variables(table.header) else {"design": _elements(table)}
+    with foreign.naming(
+        path, "Save the weights as a table of amplitude and phase_deg, or give them to antopt.score."
+    ):
+        table = read_table(
+            path,
+            lambda titles: _of_variables(titles) or bool(_weight_columns(titles)),
+            "amplitude, phase_deg or name, value",
+        )
+        if _of_variables(table.titles):
+            x = _variables(table, space)
+            table.account_for(account, "a variable in each")
+            return {"x": x}
+        return {"design": _elements(table, account, wavelength_m)}
 
 
-def _of_variables(header: list[str]) -> bool:
-    return {"name", "value"} <= set(header)
+def _of_variables(titles: list[str]) -> bool:
+    return {"name", "value"} <= set(map(label, titles))
 
 
-def _of_elements(header: list[str]) -> bool:
-    return len({name.partition("_")[0] for name in header} & {"x", "y", "z", "amplitude", "phase"}) > 1
+def _weight_columns(titles: list[str]) -> list[tuple[int, Quantity]]:
+    found = [
+        (at, columns.quantity_of(title))
+        for at, title in enumerate(titles)
+        if not columns.axis_of(title) or "angle" in label(title)
+    ]
+    return [
+        (at, own)
+        for at, own in found
+        if own and own.named and own.owner in ("", "element", "relative", "normalized", "normalised", "shift")
+    ]
 
 
 def _read_json(path: Path, record_format: int) -> dict[str, Any]:
@@ -50,7 +81,8 @@ def _read_json(path: Path, record_format: int) -> dict[str, Any]:
 
 
 def _variables(table: Table, space: Space) -> Array:
-    names, values = table.texts(table.column("name") or 0), table.numbers(table.column("value") or 0)
+    labels = [label(title) for title in table.titles]
+    names, values = table.texts(labels.index("name")), table.numbers(labels.index("value"))
     spellings = {label(name): name for name in space.names} | {name: name for name in space.names}
     found: dict[str, float] = {}
     for (line, _), text, value in zip(table.rows, names, values, strict=True):
@@ -69,23 +101,71 @@ def _variables(table: Table, space: Space) -> Array:
     return np.array([found[name] for name in space.names])
 
 
-def _elements(table: Table) -> dict[str, Any]:
-    columns = []
-    for name in COLUMNS:
-        index = table.column(name, f"{name}_wavelengths")
-        stem = name.partition("_")[0]
-        other = [each for each in table.header if each.partition("_")[0] == stem]
-        if index is None and (other or name not in ("y", "z")):
-            found = (
-                f" (it has {other[0]}; lengths are in wavelengths, and phases in degrees)" if other else ""
-            )
-            raise InputError(f"{table.path} has no column {name}{found}. It needs {','.join(COLUMNS)}.")
-        columns.append(np.zeros(len(table.rows)) if index is None else table.numbers(index))
-    weights = columns[3] * np.exp(1j * np.radians(columns[4]))
-    return {
-        "positions": np.column_stack(columns[:3]).tolist(),
-        "weights": np.column_stack([weights.real, weights.imag]).tolist(),
+def _weights(table: Table) -> tuple[Array, bool, str]:
+    """The weights, whether the table gives their phases, and in words how they were read."""
+    found = _weight_columns(table.titles)
+    chosen = {
+        part: [(at, own) for at, own in found if own.part == part] for part in ("re", "im", "size", "phase")
     }
+    if bool(chosen["re"]) != bool(chosen["im"]):
+        raise table.refusal("it needs both the real and the imaginary part.")
+    wanted = ("re", "im") if chosen["re"] else ("size", "phase")
+    for part in wanted:
+        # The same in another unit is no conflict.
+        table.single([at for at, own in chosen[part] if own.unit == chosen[part][0][1].unit], f"the {part}")
+    parts = {part: chosen[part][0] for part in wanted if chosen[part]}
+    table.require(at for at, _ in parts.values())
+    reading = ", ".join(complex_columns.in_words(table, *each) for each in parts.values())
+    if "re" in parts:
+        return complex_columns.rectangular(table, parts), True, reading
+    if (
+        "size" in parts
+        and "phase" not in parts
+        and (weights := _complex_numbers(table, parts["size"][0])) is not None
+    ):
+        return weights, True, f"{table.name(parts['size'][0])} as complex numbers"
+    sizes = complex_columns.sizes(table, *parts["size"]) if "size" in parts else np.ones(len(table.rows))
+    if "phase" not in parts:
+        return sizes, False, f"{reading}, and the phases that steer the beam"
+    return (
+        sizes * complex_columns.turns(table, *parts["phase"]),
+        True,
+        reading + ", and equal amplitudes" * ("size" not in parts),
+    )
+
+
+def _complex_numbers(table: Table, at: int) -> Array | None:
+    """As MATLAB or NumPy write them."""
+    texts = [text.replace(" ", "").replace("i", "j") for text in table.texts(at)]
+    with contextlib.suppress(ValueError):
+        return np.array([complex(text) for text in texts]) if "j" in "".join(texts) else None
+    return None
+
+
+def _elements(table: Table, account: Account, wavelength_m: float | None) -> dict[str, Any]:
+    weights, phased, reading = _weights(table)
+    design: dict[str, Any] = {} if phased else {"phased": False}
+    if any(
+        at not in dict(_weight_columns(table.titles))
+        for at in coordinates(table.titles)[0] + coordinates(table.titles)[1]
+    ):
+        positions, unit, places = positions_of(table)
+        with located(f"{table.path} has {places}"):
+            design["positions"] = (positions * per_unit(unit or "wavelengths", wavelength_m)).tolist()
+        reading += f", {places}, in {unit or 'wavelengths'}"
+    else:
+        numbered = [
+            at
+            for at, title in enumerate(table.titles)
+            if columns.names_element(title) or label(title) in ("n", "id", "index")
+        ]
+        at = next((at for at in numbered if all(map(is_number, table.cells(at)))), None)
+        if at is not None and len(set(table.numbers(at))) < len(weights):
+            raise table.refusal(f"{table.name(at)} has a number twice.")
+        weights = weights if at is None else weights[np.argsort(table.numbers(at))]
+        reading += f", on the problem's own positions, in the order of {'the rows' if at is None else table.name(at)}"
+    table.account_for(account, reading, dict(_weight_columns(table.titles)))
+    return design | {"weights": np.column_stack([weights.real, weights.imag]).tolist()}
 
 
 def design_csv(problem: Problem, design: dict[str, Any] | None, x: list[float]) -> str:

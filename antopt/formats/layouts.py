@@ -6,38 +6,125 @@ import numpy as np
 
 from antopt.core.errors import InputError
 from antopt.core.space import Array
-from antopt.formats.tables import read_table
-from antopt.formats.units import METRES, WAVELENGTHS
+from antopt.formats import columns, foreign
+from antopt.formats.account import Account
+from antopt.formats.table_files import read_table
+from antopt.formats.tables import Table
 
 MAX_LAYOUT_BYTES = 2**23
-_AXES = {"x": 0, "e": 0, "east": 0, "y": 1, "n": 1, "north": 1, "z": 2, "u": 2, "up": 2}
+EARTH_RADIUS_M, EARTH_ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
+# The coordinates that go together; a table has the first system that it has a leading coordinate of.
+SYSTEMS = (
+    (("x", "y"), ("x", "y", "z")),
+    (("east",), ("east", "north", "up")),
+    (("latitude",), ("longitude", "latitude", "up")),
+    (("radius",), ("radius", "turn", "up")),
+    (("along",), ("along", "", "")),
+    (("north", "z"), ("east", "north", "up")),
+)
 
 
-def _axis(name: str) -> int | None:
-    stem, _, unit = name.partition("_")
-    return _AXES.get(stem) if unit in ("", "pos", "position", *METRES, *WAVELENGTHS) else None
+def coordinates(titles: list[str]) -> list[list[int]]:
+    """The columns of each of three coordinates. Beside x, one called n or u is a number or a cosine, and no axis."""
+    axes = [(columns.axis_of(title) or ("", ""))[0] for title in titles]
+    lone = {at for at, title in enumerate(titles) if columns.words_of(title) in (("n",), ("u",), ("h",))}
+    axes = [
+        axis if at not in lone or ("east" in axes and "x" not in axes) else "" for at, axis in enumerate(axes)
+    ]
+    names = next((names for leading, names in SYSTEMS if {*leading} & {*axes}), ("", "", ""))
+    found = [[at for at, axis in enumerate(axes) if axis and axis == name] for name in names]
+    return [*found[:2], found[2] or [at for at, axis in enumerate(axes) if names[2] and axis in ("z", "up")]]
 
 
-def read_layout(path: Path) -> tuple[Array, str | None]:
-    """Positions (elements, 3) from columns x, y, z or E, N, U, or from two or three bare ones; and any unit."""
-    table = read_table(
-        path, lambda header: 0 in map(_axis, header), "x, y and z", bare=True, max_bytes=MAX_LAYOUT_BYTES
+def _from_latitudes(longitudes: Array, latitudes: Array, heights_m: Array) -> Array:
+    """East, north and up in metres, about the first element."""
+    lon, lat = np.radians(longitudes), np.radians(latitudes)
+    normal = EARTH_RADIUS_M / np.sqrt(1 - EARTH_ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
+    out, polar = (
+        (normal + heights_m) * np.cos(lat),
+        (normal * (1 - EARTH_ECCENTRICITY_SQUARED) + heights_m) * np.sin(lat),
     )
-    positions, width = np.zeros((len(table.rows), 3)), len(table.rows[0][1])
-    if not table.header and width > 3:
-        raise InputError(f"{path} has {width} columns and no header. Name the columns x, y and z.")
-    # Beside x, a column called n or u is more likely a number or a cosine than north or up.
-    family = "xyz" if any(name.partition("_")[0] == "x" for name in table.header) else "enu"
-    names = [name for name in table.header if _axis(name) is not None and name[0] in family]
-    columns = (
-        [table.column(*(n for n in names if _axis(n) == axis), "?") for axis in range(3)]
-        if names
-        else range(width)
+    east, away, along = out * np.sin(lon - lon[0]), out * np.cos(lon - lon[0]) - out[0], polar - polar[0]
+    north = along * np.cos(lat[0]) - away * np.sin(lat[0])
+    return np.column_stack([east, north, (along * np.sin(lat[0]) + away * np.cos(lat[0])) * heights_m.any()])
+
+
+def positions_of(table: Table) -> tuple[Array, str | None, str]:
+    """From named columns: the positions (elements, 3), their unit if it is named, and in words how they were read."""
+    found = [table.single(own, "one coordinate") for own in coordinates(table.titles)]
+    axes = {at: columns.axis_of(table.titles[at]) or ("", "") for at in found if at is not None}
+    table.require(axes)
+    first, second, third = (np.zeros(len(table.rows)) if at is None else table.numbers(at) for at in found)
+    units, names = (
+        {unit for _, unit in axes.values() if unit in columns.LENGTHS.values()},
+        dict(axes.values()),
     )
-    for axis, column in enumerate(columns):
-        if column is not None:
-            positions[:, axis] = table.numbers(column)
-    units = {unit for name in names if (unit := name.partition("_")[2]) in (*METRES, *WAVELENGTHS)}
     if len(units) > 1:
-        raise InputError(f"{path} mixes the units {' and '.join(sorted(units))}.")
-    return positions, next(iter(units), None)
+        raise table.refusal(f"it mixes the units {' and '.join(sorted(units))}.")
+    unit, roles = next(iter(units), None), ["x", "y", "z"]
+    if "latitude" in names:
+        if (
+            "longitude" not in names
+            or unit not in (None, "m")
+            or "rad" in names["latitude"]
+            or abs(second).max() > 90
+        ):
+            raise table.refusal("latitudes need longitudes, both in degrees, and any heights in metres.")
+        return (
+            _from_latitudes(first, second, third),
+            "m",
+            "latitude and longitude as metres east (x) and north (y) of the first",
+        )
+    if "radius" in names:
+        if names.get("turn") not in columns.RADIANS:
+            raise table.refusal("a radius needs angle_deg or phi_deg, from x towards y. Or give x and y.")
+        turns, roles = (
+            second * columns.RADIANS[names["turn"]],
+            ["the radius", "the angle from x towards y", "z"],
+        )
+        first, second = (first * np.cos(turns)).round(12), (first * np.sin(turns)).round(12)
+    elif odd := [table.name(at) for at, (_, own) in axes.items() if own in columns.RADIANS]:
+        raise table.refusal(f"{odd[0]} is an angle, and positions need lengths.")
+    if found[0] is None and (
+        strange := [
+            at
+            for at in range(table.width)
+            if at not in axes and table.is_data(at) and not columns.quantity_of(table.titles[at])
+        ]
+    ):
+        raise table.refusal(
+            f"it has no column x, and {table.name(strange[0])} is not known. Rename it, or delete it."
+        )
+    reading = ", ".join(
+        f"{table.name(at)} as {role}" for at, role in zip(found, roles, strict=True) if at is not None
+    )
+    return np.column_stack([first, second, third]), unit, reading
+
+
+def read_layout(path: Path, account: Account) -> tuple[Array, str | None]:
+    """Positions (elements, 3) from named columns, or from up to three bare ones; and any unit."""
+    with foreign.naming(
+        path, "Save the positions as a table of x, y and z, or give them to antopt.array_problem."
+    ):
+        table = read_table(
+            path, lambda titles: any(coordinates(titles)), "x, y and z", True, MAX_LAYOUT_BYTES
+        )
+        if table.titles:
+            positions, unit, reading = positions_of(table)
+            table.account_for(account, reading + f", in {unit}" * bool(unit))
+            return positions, unit
+        if table.width > 3:
+            raise InputError(f"{path} has {table.width} columns and no header. Name the columns x, y and z.")
+        table.require(range(table.width))
+        given = np.column_stack([table.numbers(at) for at in range(table.width)])
+    table.account_for(account, f"no header, as {', '.join('xyz'[: table.width])}")
+    if (
+        len(given) > 2
+        and given[0, 0] in (0, 1)
+        and (np.diff(given[:, 0]) == 1).all()
+        and np.ptp(given[:, 1:], axis=0).any()
+    ):
+        account.warnings.append(
+            f"The first column of {path.name} is taken as x, but may count the rows. Add a header."
+        )
+    return np.pad(given, ((0, 0), (0, 3 - table.width))), None

@@ -1,11 +1,12 @@
 """Tables of numbers, however a person or a spreadsheet saved them."""
 
+import contextlib
 import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -13,16 +14,13 @@ import numpy as np
 
 from antopt.core.errors import InputError
 from antopt.core.space import Array
-from antopt.formats.text import read_text
+from antopt.formats import columns
+from antopt.formats.account import Account, listed, quoted
 
-MAX_TABLE_BYTES = 2**28
-TITLE_LINES = 50  # how far down a header may be
-SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "mean", "average")
-SPACES = " "  # as a delimiter: any run of white space
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-# A spreadsheet's error, such as #N/A or #DIV/0!, is a bad cell and no comment.
-_COMMENT = re.compile(r'[ \t"]*(```|#(?![A-Z/0]+[!?]|N/[AD]|NV\b|#+[,;\t]))')
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+Row = tuple[int, list[str]]
+"""A line's number and its cells."""
 
 
 def label(text: str) -> str:
@@ -40,36 +38,65 @@ def is_number(cell: str) -> bool:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of cells with their line numbers. `header` holds labels, and is empty if there is none."""
+    """`titles` are the header's cells, if there is one, and `skipped` the lines that are no part of the table."""
 
     path: Path
-    header: list[str]
-    rows: list[tuple[int, list[str]]]
+    titles: list[str]
+    rows: list[Row]
     delimiter: str
+    skipped: list[tuple[int, str]]
+    _used: set[int] = field(default_factory=set)
 
-    def column(self, *names: str) -> int | None:
-        """The index of the column that has one of these labels."""
-        found = [index for index, name in enumerate(self.header) if name in names]
+    @property
+    def width(self) -> int:
+        return len(self.titles or self.rows[0][1])
+
+    def refusal(self, cause: str) -> InputError:
+        return InputError(f"{self.path}: {cause} Its header is {quoted(', '.join(self.titles), 200)}.")
+
+    def single(self, found: Sequence[int], what: str) -> int | None:
+        """The one column of those found, if there is any."""
         if len(found) > 1:
-            raise InputError(f"{self.path} has {len(found)} columns for {names[0]}. Keep one.")
+            raise self.refusal(f"it has {len(found)} columns for {what}. Keep one.")
         return found[0] if found else None
 
-    def texts(self, column: int) -> list[str]:
+    def name(self, column: int) -> str:
+        return self.titles[column] if self.titles and self.titles[column] else f"column {column + 1}"
+
+    def cells(self, column: int) -> list[str]:
+        return [cells[column] if column < len(cells) else "" for _, cells in self.rows]
+
+    def require(self, wanted: Iterable[int]) -> None:
+        """An empty cell is an error, never a zero. All of them are named at once."""
+        own, gaps = sorted(set(wanted)), []
         for line, cells in self.rows:
-            if column >= len(cells) or not cells[column]:
-                raise InputError(f"{self.path}, line {line}: {self._name(column)} is empty.")
-        return [cells[column] for _, cells in self.rows]
+            if len(cells) < self.width or "" in cells:
+                empty = [self.name(at) for at in own if at >= len(cells) or not cells[at]]
+                gaps += [f"line {line}: {listed(empty, 4)} {'are' if empty[1:] else 'is'} empty"] * bool(
+                    empty
+                )
+        if gaps:
+            more = f"; and so are cells of {len(gaps) - 20} more lines" * (len(gaps) > 20)
+            raise InputError(f"{self.path}, {'; '.join(gaps[:20])}{more}. Fill them, or delete those lines.")
+
+    def texts(self, column: int) -> list[str]:
+        self._used.add(column)
+        if "" in (cells := self.cells(column)):
+            self.require([column])
+        return cells
 
     def numbers(self, column: int) -> Array:
-        """A column as finite numbers. An empty cell is an error, never a zero."""
-        texts = [_plain(text) for text in self.texts(column)]
+        """A column as finite numbers."""
+        texts = self.texts(column)
+        with contextlib.suppress(ValueError):
+            if np.isfinite(values := np.array(texts, dtype=float)).all() and "_" not in "".join(texts):
+                return values
+        texts = [_plain(text) for text in texts]
         values = np.array([float(t.replace(",", ".")) if _NUMBER.fullmatch(t) else math.nan for t in texts])
         if not np.isfinite(values).all():
             index = int(np.isfinite(values).argmin())
             place = f"{self.path}, line {self.rows[index][0]}"
-            raise InputError(
-                f"{place}: {self._name(column)} is {texts[index][:40]!r}, which is not a number."
-            )
+            raise InputError(f"{place}: {self.name(column)} is {texts[index][:40]!r}, which is not a number.")
         if (comma := next((index for index, text in enumerate(texts) if "," in text), None)) is not None:
             self._check_decimal_commas(self.rows[comma][0], texts[comma])
         return values
@@ -88,71 +115,26 @@ class Table:
                 "Use one decimal mark throughout, and no thousands separator."
             )
 
-    def _name(self, column: int) -> str:
-        return self.header[column] if column < len(self.header) else f"column {column + 1}"
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == SPACES:
-        cells = [cell.strip('"') for cell in re.sub(r"\s+([(\[])", r"\1", line).split()]
-    elif '"' in line:
-        cells = next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True))
-    else:
-        cells = line.split(delimiter)
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def read_table(
-    path: Path,
-    is_header: Callable[[list[str]], bool],
-    expected: str,
-    bare: bool = False,
-    max_bytes: int = MAX_TABLE_BYTES,
-) -> Table:
-    """The table under the first line that `is_header` accepts; lines above it are titles.
-
-    With `bare`, rows of two or more numbers may stand without a header. `expected` words the error.
-    """
-    lines = [(n, line) for n, line in enumerate(read_text(path, max_bytes).split("\n"), 1) if line.strip()]
-    for index, (_, line) in enumerate(lines[:TITLE_LINES]):
-        for delimiter in (";", "\t", ",", "|", SPACES):
-            cells = _split(line, delimiter)
-            header = [label(cell) for cell in cells]
-            if (len(cells) > 1 or delimiter == SPACES) and is_header(header):
-                if delimiter == "\t" and not any("\t" in row for _, row in lines[index + 1 : index + 3]):
-                    delimiter = SPACES
-                return _checked(Table(path, header, _rows(lines[index + 1 :], delimiter, header), delimiter))
-            filled = [cell for cell in cells if cell]
-            if bare and len(filled) > 1 and all(map(is_number, filled)):
-                return _checked(Table(path, [], _rows(lines[index:], delimiter, []), delimiter))
-    raise InputError(f"{path} has no header row with the columns {expected}.")
-
-
-def _rows(lines: Iterable[tuple[int, str]], delimiter: str, header: list[str]) -> list[tuple[int, list[str]]]:
-    rows = ((n, _split(line, delimiter)) for n, line in lines if not _COMMENT.match(line))
-    # A header that is repeated, as in joined files, holds no data.
-    return [
-        (n, cells) for n, cells in rows if cells and (is_number(cells[-1]) or [*map(label, cells)] != header)
-    ]
-
-
-def _checked(table: Table) -> Table:
-    if not table.rows:
-        raise InputError(f"{table.path} has a header, but no rows.")
-    width = len(table.header or table.rows[0][1])
-    for line, cells in table.rows:
-        if cells[0].lower().rstrip(":") in SUMMARIES:
-            raise InputError(
-                f"{table.path}, line {line}: the row {cells[0]!r} is a summary and no data. Delete it."
+    def account_for(self, account: Account, reading: str, harmless: Iterable[int] = ()) -> None:
+        """Say how it was read. Unused numbers get a warning, unless they only count the rows or are `harmless`."""
+        unused, spared = [at for at in range(self.width) if at not in self._used], set(harmless)
+        parts = [f"{self.path.name}: {len(self.rows):,} rows, with {reading}."]
+        parts += [f"Not used: {listed(map(self.name, unused))}."] * bool(unused)
+        lines = (f"{line} {quoted(text, 40)}" for line, text in self.skipped)
+        parts += [f"Skipped: line{'s' * (len(self.skipped) > 1)} {listed(lines, 5)}."] * bool(self.skipped)
+        account.notes.append(" ".join(parts))
+        if dropped := [self.name(at) for at in unused if at not in spared and self.is_data(at)]:
+            account.warnings.append(
+                f"{self.path.name} has numbers that are not used, under {listed(dropped)}."
             )
-        # Between spaces an empty cell leaves no mark, and would shift the cells after it.
-        if len(cells) > width or (len(cells) < width and table.delimiter == SPACES):
-            hint = " Decimal commas need semicolons between cells." * (table.delimiter == ",")
-            raise InputError(f"{table.path}, line {line}: {len(cells)} cells, where {width} are due.{hint}")
-    return table
+
+    def is_data(self, column: int) -> bool:
+        """It holds numbers, and not just to count the rows."""
+        return (
+            bool(self.titles)
+            and not columns.only_counts(self.titles[column])
+            and any(map(is_number, self.cells(column)[:50]))
+        )
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

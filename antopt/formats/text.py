@@ -1,6 +1,7 @@
 """The one place where bytes become text, however the file was saved."""
 
 import codecs
+import contextlib
 import gzip
 import lzma
 import re
@@ -13,6 +14,7 @@ from antopt.core.errors import InputError
 
 MAX_BYTES = 2**30
 PACKED: dict[str, Callable[..., IO[Any]]] = {".gz": gzip.open, ".xz": lzma.open}
+_UNREADABLE = (OSError, EOFError, ValueError, lzma.LZMAError, zlib.error)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,11 +32,23 @@ def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
                 if too_big
                 else stream.read(max_bytes + 1 if path.suffix.lower() in PACKED or not path.is_file() else -1)
             )
-    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+    except _UNREADABLE as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from error
     if too_big or len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MB for such a file.")
     return data
+
+
+def plain_name(path: Path) -> str:
+    """In lower case, and without the suffix of its packing."""
+    return (path.stem if path.suffix.lower() in PACKED else path.name).lower()
+
+
+def head_of(path: Path) -> bytes:
+    """A file's first bytes, if it can be read."""
+    with contextlib.suppress(*_UNREADABLE), PACKED.get(path.suffix.lower(), open)(path, "rb") as stream:
+        return bytes(stream.read(2**16))
+    return b""
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:

@@ -9,12 +9,12 @@ import numpy as np
 
 from antopt.core.errors import InputError, describe
 from antopt.core.space import Array
-from antopt.formats.text import read_text
+from antopt.formats.text import plain_name, read_text
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """S `matrices` (frequencies, ports, ports), and their `references_ohm` (frequencies, ports)."""
+    """At rising frequencies: S `matrices` (..., ports, ports), and their complex `references_ohm` (..., ports)."""
 
     frequencies_hz: Array
     matrices: Array
@@ -26,11 +26,13 @@ def read_touchstone(path: Path) -> Sweep:
     from skrf.io import Touchstone
 
     stream = io.StringIO(read_text(path))
-    stream.name = path.name.lower()
+    stream.name = plain_name(path)
     try:
         with warnings.catch_warnings(action="ignore"):
             file = Touchstone(stream)
             frequencies_hz, matrices = file.get_sparameter_arrays()
-            return Sweep(frequencies_hz, matrices, np.real(file.z0))
+            references = np.broadcast_to(file.z0, matrices.shape[:2])
+            order = np.argsort(frequencies_hz)
+            return Sweep(frequencies_hz[order], matrices[order], references[order])
     except Exception as error:
         raise InputError(f"{path} is not a whole Touchstone file ({describe(error)}).") from error

@@ -5,7 +5,7 @@ import re
 from antopt.core.errors import InputError
 
 LIGHT_SPEED = 299_792_458.0
-METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 2.54e-5, "ft": 0.3048}
+METRES = {"km": 1e3, "m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "mil": 2.54e-5, "ft": 0.3048}
 HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 WAVELENGTHS = ("wavelength", "wavelengths", "lambda", "λ", "wl")
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d]*)\s*")
@@ -47,3 +47,9 @@ def wavelengths(value: str | float, wavelength_m: float | None) -> float:
             f'"{value}" has no unit. Write {value} without quotes for wavelengths, or "{value} mm"'
         )
     return number * per_unit(unit, wavelength_m)
+
+
+def metres(text: str) -> float:
+    """A bare number is in metres already."""
+    number, unit = _parse(text, "42.85 mm")
+    return number * per_unit(unit or "m", 1.0)

@@ -53,6 +53,7 @@ class Scored(BaseModel):
     metrics: dict[str, Number] = {}
     broken: list[str] = []
     warnings: list[str] = []
+    notes: list[str] = []
     x: list[float] | None = None
     design: dict[str, Any] | None = None
     errors: dict[str, Any] | None = None
@@ -134,7 +135,6 @@ class Record(Scored):
     failed_designs: int = 0
     track: Literal["black-box", "structured"] = "black-box"
     cpu_seconds: float = 0.0
-    notes: list[str] = []
     bound: float | None = None
     front: list[Member] | None = None
     knee: int | None = None

@@ -70,6 +70,7 @@ def test_the_worst_case_over_scans_and_frequencies(write):
     assert record.bound is None  # the beam squints, so its field is not one linear function of the weights
 
 
+@pytest.mark.filterwarnings("ignore:The sweep")
 def test_active_reflection_from_touchstone(write):
     matrix = np.random.default_rng(0).normal(size=(4, 4, 2)) @ [0.1, 0.1j]
     skrf.Network(f=[1, 3], f_unit="GHz", s=[0 * matrix, 2 * matrix], name="s").write_touchstone("s")

@@ -50,6 +50,7 @@ def array_file(nec, write):
     )
 
 
+@pytest.mark.filterwarnings("ignore:The ports radiate")  # these .ffd files are per volt, and not per watt
 def test_every_format_gives_the_same_design_which_nec_confirms(nec, array_file):
     records = [antopt.solve(antopt.load_problem(array_file(patterns))) for patterns in nec[2]]
     weights = [arrays.unpack(record.design)[1] for record in records]

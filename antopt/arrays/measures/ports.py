@@ -55,7 +55,7 @@ class Vswr(ActiveReflection):
         return [Terms((1 + sizes) / (1 - sizes), rates[:, None] * group.jacobian)]
 
 
-def scan_impedances(weights: Array, scattering: Array, reference_ohm: float) -> list[list[float]]:
+def scan_impedances(weights: Array, scattering: Array, reference_ohm: Array | float) -> list[list[float]]:
     """Each port's impedance as [re, im] with all ports driven; one that is off sees its own termination."""
     reflected = scattering @ weights
     impedances = reference_ohm * (weights + reflected) / (weights - reflected + 1e-300)

@@ -12,11 +12,21 @@ from antopt.core.errors import InputError
 from antopt.core.space import Array
 
 SEGMENTS = 21
+THIN_RADII = 8  # in a segment: below that, the thin-wire kernel is over 1% off
 FREQUENCY_MHZ = 299.8  # NEC-2's own speed of light, so that a metre is a wavelength
 
 
 def nec_installed() -> bool:
     return importlib.util.find_spec("PyNEC") is not None
+
+
+def segment_radii(wires: Wires) -> float:
+    """The length of the shortest segment."""
+    return min(wires.lengths) / SEGMENTS / wires.radius
+
+
+def is_thick(wires: Wires) -> bool:
+    return round(segment_radii(wires), 6) < THIN_RADII
 
 
 @functools.lru_cache(maxsize=8)
@@ -34,6 +44,7 @@ def _solve(wires: Wires, places: bytes) -> tuple[Array, Array]:
     for tag, ((x, y), length) in enumerate(zip(xy, wires.lengths, strict=True), 1):
         geometry.wire(tag, SEGMENTS, x, y, -length / 2, x, y, length / 2, wires.radius, 1, 1)
     context.geometry_complete(0)
+    context.set_extended_thin_wire_kernel(is_thick(wires))
     ports = np.flatnonzero(wires.driven).tolist()
     for port in ports if wires.source_ohm else []:
         context.ld_card(4, port + 1, feed, feed, wires.source_ohm, 0, 0)

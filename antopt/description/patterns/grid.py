@@ -10,6 +10,7 @@ from antopt.arrays.models.patterns import SpherePatterns
 from antopt.arrays.regions.cuts import Plane
 from antopt.core.errors import InputError
 from antopt.core.space import Array
+from antopt.formats.patterns.components import turned
 from antopt.formats.patterns.far_field import Field
 
 MAX_GAP_DEG = 30  # splines across wider gaps would be guesses
@@ -153,9 +154,4 @@ def _refuse_repeats(field: Field) -> None:
 
 
 def _ludwig(field: Field) -> Array:
-    if field.values.shape[1] == 1:
-        return field.values
-    (e_theta, e_phi), phi = field.values.T, np.radians(field.phi_deg)
-    return np.column_stack(
-        [e_theta * np.cos(phi) - e_phi * np.sin(phi), e_theta * np.sin(phi) + e_phi * np.cos(phi)]
-    )
+    return field.values if field.values.shape[1] == 1 else turned(field.values, field.phi_deg)

@@ -3,9 +3,11 @@
 from typing import Literal
 
 import numpy as np
+import scipy
 
 from antopt.core.space import Array
 from antopt.description.patterns.grid import Grid
+from antopt.formats.account import listed
 
 Reference = Literal["element", "origin"]
 CLEAR = 0.4  # the better reading must leave the centres this much less scattered than the other
@@ -59,3 +61,33 @@ def apparent_reference(grid: Grid, positions: Array | None) -> Reference | None:
         if less_positions < CLEAR * as_given
         else None
     )
+
+
+def disagreement(grid: Grid, positions: Array) -> str | None:
+    """How the phase centres of patterns about one origin contradict the positions, if they do."""
+    # Both through the same fit, which sees only what the samples show.
+    found, due = (
+        phase_centres(grid, v) for v in (grid.values, np.abs(grid.values) * position_phases(grid, positions))
+    )
+    if not APART < scatter(found) > CLEAR * scatter(due) or (miss := scatter(found - due)) < max(
+        APART, scatter(due) / 4
+    ):
+        return None
+    distances = scipy.spatial.distance.cdist(
+        found - found.mean(axis=0), due - due.mean(axis=0), "sqeuclidean"
+    )
+    order = scipy.optimize.linear_sum_assignment(distances)[1]
+    if scatter(found - due[order]) < miss / 2:
+        mirrored = " A mirror image may also come of the opposite sign of phase." * (
+            scatter(found + due) < miss / 2
+        )
+        return (
+            "The phase centres contradict the positions: the ports seem to be at the elements "
+            f"{listed(order + 1, 12)}. Check the order of the ports and of the positions.{mirrored}"
+        )
+    if miss > max(2 * APART, scatter(due) / 2):
+        return (
+            f"The phase centres contradict the positions, by {miss:.2g} wavelengths RMS. Check the ports' order, "
+            "the axes, the unit and the frequency."
+        )
+    return None

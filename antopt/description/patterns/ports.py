@@ -24,6 +24,14 @@ class Ports:
     ports: list[list[Field]]
     positions_m: list[list[float]] = field(default_factory=list)
 
+    def with_phases(self) -> "Ports":
+        if lacking := [each.source for fields in self.ports for each in fields if not each.phased]:
+            raise InputError(
+                f"{lacking[0]} has no phases, which a pattern per port needs. Add phase_deg; or with the key pattern, "
+                "one gain pattern serves all elements."
+            )
+        return self
+
     def frequencies_hz(self) -> list[float]:
         return sorted({each.frequency_hz for each in self.ports[0] if each.frequency_hz})
 
@@ -60,8 +68,11 @@ def _on_cut(plane: Plane, angles_deg: Array) -> tuple[Array, Array]:
 
 
 def _in_volts(own: Field) -> Field:
+    """A gain is the field of one watt."""
+    if not (np.abs([own.theta_deg, own.phi_deg]) <= 720).all():
+        raise InputError(f"{own.source} has angles past 720 degrees.")
     return (
-        replace(own, values=own.values * np.sqrt(ETA_OHM / (2 * np.pi)), as_gain=False)
+        replace(own, values=own.values * np.sqrt(ETA_OHM / (2 * np.pi)), incident_w=1.0)
         if own.as_gain
         else own
     )
@@ -69,7 +80,9 @@ def _in_volts(own: Field) -> Field:
 
 def from_files(names: Sequence[str], plane: Plane, log: Log) -> Ports:
     """A table with a single angle is taken to lie in `plane`."""
-    found = read_patterns(expand(log.folder, names), lambda angles_deg: _on_cut(plane, angles_deg))
+    found = read_patterns(
+        expand(log.folder, names), lambda angles_deg: _on_cut(plane, angles_deg), log.account
+    )
     log.files.extend(found.files)
     return Ports([[*map(_in_volts, fields)] for fields in found.ports], found.positions_m)
 

@@ -6,10 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from antopt.core.errors import InputError
+from antopt.formats.account import listed, quoted
+from antopt.formats.patterns import components
 from antopt.formats.patterns.far_field import Field, complex_pairs, numbers_on, numeric_rows
 
+COMPONENTS = {
+    "theta": ("theta", "phi"),
+    "x": ("horiz", "verti"),
+    "co": ("copol", "cross"),
+    "right": ("right", "left"),
+}
 
-def read_ffs(path: Path, lines: list[str]) -> list[Field]:
+
+def read_ffs(path: Path, lines: list[str]) -> tuple[list[Field], str]:
     """A field per frequency. Each `//` line is followed by its values. `Position` is not the element's."""
     fields: list[Field] = []
     powers: list[float] = []
@@ -60,43 +69,54 @@ def read_ffs(path: Path, lines: list[str]) -> list[Field]:
         raise InputError(
             f"{path} is cut short: it has {len(fields)} of its {max(len(powers) // 4, 1)} frequencies."
         )
-    return fields
+    return fields, "a CST far-field source, with theta and phi components in volts; its Position is not used"
 
 
 def is_ascii_export(lines: list[str]) -> bool:
-    return any(re.match(r"\s*theta\s*\[deg.*abs\(", line, re.IGNORECASE) for line in lines[:10])
+    return any(
+        re.match(r"\s*(theta|phi|elev|azim|alpha|epsil)[^,;]{0,40}\[deg.*abs", line[:999], re.IGNORECASE)
+        for line in lines[:10]
+    )
 
 
-def read_ascii_export(path: Path, lines: list[str]) -> list[Field]:
-    """Magnitudes and phases of the theta and phi components. It has no frequency."""
+def read_ascii_export(path: Path, lines: list[str]) -> tuple[list[Field], str]:
+    """Magnitudes and phases of two components: spherical, Ludwig's third or circular. It has no frequency."""
     top = next(i for i, line in enumerate(lines) if is_ascii_export([line]))
-    columns = [
-        ("".join(name.split()), unit.strip())
-        for name, unit in re.findall(r"([^\[\]]+)\[([^\]]*)\]", lines[top].lower())
+    header = re.findall(r"([^\[\]]+)\[([^\]]*)\]", lines[top][:999].lower())
+    names = [
+        re.sub(r"(\w+)\((abs|phase)\)", r"\2(\1)", "".join(name.split())).replace("(vert)", "(verti)")
+        for name, _ in header
     ]
-    names, units = zip(*columns, strict=True)
-    wanted = ["theta", "phi", "abs(theta)", "phase(theta)", "abs(phi)", "phase(phi)"]
+    first = next((key for key, pair in COMPONENTS.items() if f"abs({pair[0]})" in names), "theta")
+    wanted = ["theta", "phi", *(f"{part}({name})" for name in COMPONENTS[first] for part in ("abs", "phase"))]
     if missing := [name for name in wanted if name not in names]:
         raise InputError(
-            f"{path}, line {top + 1}: it has no column {missing[0]}. Export the spherical components."
+            f"{path}, line {top + 1}: it has no column {missing[0]}. Export theta and phi, with spherical, Ludwig 3 or "
+            f"circular components. Its header is {quoted(lines[top], 200)}."
         )
     rows = numeric_rows(path, lines, top + 1 + ("--" in "".join(lines[top + 1 : top + 2])), None, len(names))
     theta, phi, *parts = (rows[:, names.index(name)] for name in wanted)
-    sizes, unit, total = np.array(parts[0::2]), units[names.index("abs(theta)")], names[2]
+    sizes, unit, total = np.array(parts[0::2]), header[names.index(wanted[2])][1].strip(), names[2]
     field = "v" in unit or total == "abs(e)"
-    sizes = 10 ** (sizes / 20) if unit.startswith("db") else sizes if field else np.sqrt(np.abs(sizes))
-    values = (sizes * np.exp(1j * np.radians(parts[1::2]))).T
-    if field:
-        return [Field(str(path), theta, phi, values)]
-    realized = "rlz" in total or "realized" in total
-    return [
-        Field(
-            str(path),
-            theta,
-            phi,
-            values,
-            incident_w=1.0 if realized else None,
-            as_gain=True,
-            relative=not realized,
-        )
-    ]
+    sizes = (
+        10 ** (np.minimum(sizes, 600) / 20)
+        if unit.startswith("db")
+        else sizes
+        if field
+        else np.sqrt(np.abs(sizes))
+    )
+    scale = {"m": 1e-3, "u": 1e-6}.get(unit.removeprefix("db")[:1], 1) if "v" in unit else 1
+    values = components.spherical(first, (scale * sizes * np.exp(1j * np.radians(parts[1::2]))).T, theta, phi)
+    realized = not field and ("rlz" in total or "realized" in total)
+    own = Field(
+        str(path),
+        theta,
+        phi,
+        values,
+        as_gain=not field,
+        relative=not (field or realized),
+        oriented=first != "co",
+    )
+    kind = "a field at 1 m" if field else "realised gain" if realized else "directivity or gain"
+    unused = listed(name for name in names if name not in wanted) or "nothing"
+    return [own], f"a CST export of {kind} [{unit}], with {components.WORDS[first]}; not used: {unused}"

@@ -25,9 +25,15 @@ class Field:
     incident_w: float | None = None
     accepted_w: float | None = None
     as_gain: bool = False
-    """The values are not volts, but square roots of a gain."""
+    """The file gives a gain, and the values are its square roots until they are scaled to one watt."""
     relative: bool = False
     """It is scaled to its own directivity or gain, which loses its level beside the other ports."""
+    phased: bool = True
+    """Without phases it can only serve all elements alike."""
+    oriented: bool = True
+    """The file tells the directions of its two components."""
+    assumed_w: float | None = None
+    """The incident power that is usual for its format."""
 
 
 def numeric_rows(path: Path, lines: Sequence[str], first: int, count: int | None, width: int) -> Array:
@@ -35,10 +41,12 @@ def numeric_rows(path: Path, lines: Sequence[str], first: int, count: int | None
     if count is not None and not 0 < count <= MAX_SAMPLES:
         raise InputError(f"{path} announces {count:,} samples; a pattern may have from 1 to {MAX_SAMPLES:,}.")
     block = lines[first : None if count is None else first + count]
+    if block and "," in block[0]:
+        block = [" ".join(_numbers_of(line)) for line in block]
     try:
         with warnings.catch_warnings(action="ignore"):
             rows = np.loadtxt(block, comments=None, ndmin=2)
-        sound = rows.shape[1] >= width and np.isfinite(rows[:, :width]).all()
+        sound = rows.shape[1] >= width and (np.abs(rows[:, :width]) < 1e30).all()
     except ValueError:
         sound = False
     if sound and len(rows) == (count or len(rows)):
@@ -52,7 +60,7 @@ def numeric_rows(path: Path, lines: Sequence[str], first: int, count: int | None
         try:
             good = (
                 len(cells := [float(cell) for cell in line.split()]) == usual
-                and np.isfinite(cells[:width]).all()
+                and (np.abs(cells[:width]) < 1e30).all()
             )
         except ValueError:
             good = False
@@ -63,21 +71,29 @@ def numeric_rows(path: Path, lines: Sequence[str], first: int, count: int | None
     raise InputError(f"{path} is cut short: it ends at line {len(lines)}, before all its samples.")
 
 
+def _numbers_of(line: str) -> list[str]:
+    """Between spaces or between commas. Commas inside those between spaces are decimal marks, and are left to fail."""
+    cells = line.strip().removesuffix(",").split(",")
+    return cells if all(len(cell.split()) == 1 for cell in cells) else line.split()
+
+
 def _check_last_number(path: Path, lines: Sequence[str]) -> None:
     """Without a final newline, a file may end inside a number: 1.5e-03 cut to 1.5 still reads."""
     if lines[-1] and not lines[-1][-1].isspace():
-        last, before = (line.split()[-1].lower().partition("e")[2] for line in (lines[-1], lines[-2]))
-        if len(last) < len(before) and all("e" in cell.lower() for cell in lines[-2].split()[2:]):
+        last, before = (
+            "".join(_numbers_of(line)[-1:]).lower().partition("e")[2] for line in (lines[-1], lines[-2])
+        )
+        if len(last) < len(before) and all("e" in cell.lower() for cell in _numbers_of(lines[-2])[2:]):
             raise InputError(f"{path}, line {len(lines)}: the file is cut short in the middle of a number.")
 
 
 def numbers_on(path: Path, lines: Sequence[str], index: int, count: int, what: str) -> list[float]:
     """The numbers of one header line."""
     try:
-        values = [float(cell) for cell in lines[index].split()]
+        values = [float(cell) for cell in _numbers_of(lines[index])]
     except (ValueError, IndexError):
         values = []
-    if len(values) != count or not np.isfinite(values).all():
+    if len(values) != count or not (np.abs(values) < 1e30).all():
         raise InputError(f"{path}, line {index + 1}: {what} should be here.")
     return values
 
