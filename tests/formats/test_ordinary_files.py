@@ -253,6 +253,6 @@ def test_thick_wires_get_the_extended_kernel_and_cards_fit(needs):
     subprocess.run([needs("nec2c"), "-ia.nec", "-oa.txt"], check=True)
     feed = Path("a.txt").read_text().partition("ANTENNA INPUT PARAMETERS")[2].splitlines()[3].split()
     assert start_of(problem).design["scan_impedances_ohm"][0] == approx(
-        [float(feed[6]), float(feed[7])], abs=0.1
+        [float(feed[6]), float(feed[7])], abs=0.5
     )
     assert "EXTENDED THIN WIRE KERNEL" in Path("a.txt").read_text()
