@@ -46,6 +46,8 @@ from .core.problem import Objective as Objective
 from .core.problem import Problem as Problem
 from .core.problem import Reference as Reference
 from .core.problem import Score as Score
+from .core.programs import Conic as Conic
+from .core.programs import Program as Program
 from .core.registry import API_VERSION as API_VERSION
 from .core.simulation import Simulation as Simulation
 from .core.solver import Solver as Solver

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from antopt.arrays import exports, referee, ties
-from antopt.arrays.convex import WeightSpace
+from antopt.arrays.conic.dense_form import WeightSpace
+from antopt.arrays.conic.program import ArrayProgram, NotConic
 from antopt.arrays.drawing import draw
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
@@ -40,6 +41,7 @@ from antopt.core.figures import Figure
 from antopt.core.problem import Evaluation, Problem, Reference, Score
 from antopt.core.space import Array, Space
 from antopt.core.specs import split_spec
+from antopt.core.programs import Conic, Program
 
 
 class ArrayProblem(Problem):
@@ -88,6 +90,7 @@ class ArrayProblem(Problem):
             {k: v for k, v in (given | {"inputs": inputs, "notes": notes, "revision": revision}).items() if v}
         )
         self._set_goals(goals)
+        self.budget = max(self.budget, 3 * self.variables.active)  # so that no convex solve is cut short
         own = Case(self.model, look, shares_model=True)
         self.views = list(views) or [(own, past_first_null(natural_view(self.model, self.setup, self._arcs)))]
         self.metrics.setdefault(HIGHEST_SIDELOBE, highest_sidelobe(self.views))
@@ -102,7 +105,8 @@ class ArrayProblem(Problem):
     ) -> Self:
         """The same variables under another model, other goals, or another box and start. It has no metrics."""
         other = copy.copy(self)
-        vars(other).pop("_weight_space", None)
+        for cached in ("_weight_space", "_is_conic"):
+            vars(other).pop(cached, None)
         other.model, other.space = model or self.model, space or self.space
         other.metrics, other.reference, other.spec = {}, Reference(), ""
         other._set_goals(goals or self.goals)
@@ -124,6 +128,8 @@ class ArrayProblem(Problem):
         return self._arcs[0].plane if self._arcs else None
 
     def offers(self, capability: type) -> bool:
+        if capability is Conic:
+            return self.space.continuous and self._is_conic
         if capability is Convex:
             return self.space.continuous and self._weight_space.fits(self.goals)
         if capability is Measurable:
@@ -185,6 +191,18 @@ class ArrayProblem(Problem):
         # With the referee's samples, so that the bound is a bound on what the referee reports.
         beam = self.model(*self.variables.decode(x[None]), replace(self.setup, exact=True))
         return self._weight_space.form(self.goals, beam, first)
+
+    @cached_property
+    def _is_conic(self) -> bool:
+        try:
+            self.program([(index, 0.0) for index in range(len(self.goals))])
+        except NotConic:
+            return False
+        return type(self).evaluate is ArrayProblem.evaluate
+
+    def program(self, outputs: Sequence[tuple[int, float]]) -> Program:
+        goals = [(self.goals[index], offset_db) for index, offset_db in outputs]
+        return ArrayProgram(self.variables, self.model, goals, alone=len(self.goals) == 1)
 
     def relocate(self, x: Array, rng: np.random.Generator) -> Array:
         part, moved = self.variables.slices[0], x.copy()

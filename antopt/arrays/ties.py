@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from antopt.arrays.goals import minimize
-from antopt.arrays.measures.gains import GainLoss, loss_db
+from antopt.arrays.measures.gains import GainLoss, RealizedGain, loss_db
 from antopt.arrays.measures.levels import MeanLevel, PeakLevel
-from antopt.arrays.review import are_about_sidelobes, parts_of
+from antopt.arrays.review import LOST_DB, are_about_sidelobes, parts_of
 from antopt.core.space import Array
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 NULL_DB = -100.5  # no hardware holds a deeper null
 WORTH_DB = 1.5  # where the objective itself is at its optimum, a smaller loss is not worth a second solve
+FEW = 150  # elements; with more, that solve is slow, and is kept for a loss that would get a warning
 
 
 def negligible(problem: "ArrayProblem") -> float:
@@ -26,7 +27,9 @@ def negligible(problem: "ArrayProblem") -> float:
 
 def keeping_gain(problem: "ArrayProblem", x: Array, level: float) -> "ArrayProblem | None":
     objective, *limits = problem.goals
-    if loss_db(problem.beam(x[None])) < (0.05 if level <= NULL_DB else WORTH_DB):
+    guarded = any(isinstance(part.measure, RealizedGain) for part in parts_of(problem.goals))
+    worth_db = np.inf if guarded else WORTH_DB if problem.variables.active <= FEW else LOST_DB
+    if loss_db(problem.beam(x[None])) < (0.05 if level <= NULL_DB else worth_db):
         return None
     held = replace(objective, limit=objective.sign * level)
     return problem.variant(

@@ -137,7 +137,15 @@ def following() -> Iterator[Callable[[Task], None]]:
 
         def follow() -> None:
             while not finished.wait(0.25):
-                if tasks and (best := tasks[0].best):
+                if (
+                    tasks
+                    and (proposal := tasks[0].proposal)
+                    and math.isfinite(gap := proposal[1] - proposal[2])
+                ):
+                    value = number(tasks[0].objectives[0].sign * proposal[1])
+                    closed = max(tasks[0].progress, min(math.log10(30 / max(gap, 1e-9)) / 4, 0.99))
+                    bar.update(row, completed=closed, description=f"best {value}, with a gap of {gap:.3f} dB")
+                elif tasks and (best := tasks[0].best):
                     value = number(tasks[0].objectives[0].sign * best.rank[1])
                     text = "nothing feasible yet" if best.violation else f"best {value}"
                     bar.update(row, completed=tasks[0].progress, description=text)

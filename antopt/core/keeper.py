@@ -40,6 +40,8 @@ class Keeper:
         self.best: Point | None = None
         self.trace: list[tuple[int, float, float, float]] = []
         self.archive: Archive | None = None
+        self.bounds: dict[bytes, tuple[int, float]] = {}
+        """For designs of the front: an objective, and a bound on it where the others are no worse."""
         self.archiving = len(problem.objectives) > 1
         self._tolerances = [constraint.tolerance for constraint in problem.constraints]
         if self.archiving:

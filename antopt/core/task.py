@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -29,6 +29,8 @@ from antopt.core.simulation import Simulation
 from antopt.core.solver import Solver
 from antopt.core.space import Array, Space
 from antopt.core.view import View
+import contextlib
+from antopt.core.programs import Conic, Program
 
 DERIVATIVE_COST = 3
 
@@ -62,6 +64,7 @@ class Task:
         self.counts: Counter[str] = Counter()
         self.bound = -math.inf
         self.notes: list[str] = []
+        self.proposal: tuple[Array, float, float] | None = None
         self._problem, self._solvers, self._observer = problem, solvers, observer
         self._keeper = Keeper(problem)
         self._start: Evaluation | None = None  # until the solver's first call, which gets it free
@@ -190,12 +193,38 @@ class Task:
         return self.space.repair(cast(Separable, self._problem).relocate(x, self.rng))
 
     def cone_form(self, x: ArrayLike, first: bool) -> ConeForm:
-        """The cone program's norms about x, at one evaluation per port. Needs `Convex`."""
-        point, problem = self._pay(Convex, x, "convex_solves", 1)
+        """The cone program's norms about x. The `first` call costs one evaluation per port. Needs `Convex`."""
+        paying = int(first or not self.counts["convex_solves"])
+        point, problem = self._pay(Convex, x, "convex_solves", paying)
         form: ConeForm = problem.cone_form(point, first)
-        self._afford(form.ports - 1)
-        self.evaluations += form.ports - 1
+        self._afford(paying * (form.ports - 1))
+        self.evaluations += paying * (form.ports - 1)
         return form
+
+    def program(self, outputs: Sequence[tuple[int, float]] | None = None) -> Program:
+        """The whole convex program, at one evaluation per port. Needs `Conic`."""
+        problem = self._pay(Conic, self.space.lower, "convex_solves", 1)[1]
+        program: Program = problem.program(
+            outputs or [(i, 0.0) for i in range(len(self.objectives) + len(self.constraints))]
+        )
+        self._afford(program.ports)  # and the result's own evaluation
+        self.evaluations += program.ports - 1
+        return program
+
+    def propose(self, x: Array, estimate: float, bound: float) -> None:
+        """Name the best design of a long solve. It is evaluated, and the bound counts, if the run ends meanwhile."""
+        self.proposal = x, estimate, bound
+        if isinstance(self._problem, View):
+            self._problem.task._afford(0)
+        elif estimate <= max(self._target, self._enough):
+            self._settle()
+        self._afford(0)
+
+    def _settle(self) -> None:
+        if self.proposal and self.remaining >= 1:
+            (x, _, bound), self.proposal = self.proposal, None
+            self.report_bound(bound)
+            self._count(self.space.repair(x)[None])
 
     def report_bound(self, value: float) -> None:
         """Report a proof that no feasible design has a minimised objective below this."""
@@ -231,6 +260,8 @@ class Task:
         finally:
             self._keeper.archiving = archiving
         if keep and archiving and child.best:
+            if math.isfinite(child.bound) and np.count_nonzero(mix) == 1 and not child.best.violation:
+                self._keeper.bounds[child.best.x.tobytes()] = int(mix.argmax()), child.bound / mix.max()
             self.evaluate(child.best.x)
         return child.best
 
@@ -279,6 +310,9 @@ class Task:
         except Stop as stop:
             if stop.task is not self:
                 raise
+        finally:
+            with contextlib.suppress(Stop):
+                self._settle()
 
     def _admit(self, X: ArrayLike) -> Array:
         points = np.array(X, dtype=float, ndmin=2, copy=None)
@@ -308,7 +342,7 @@ class Task:
         if len(points) != 1:
             raise SolverError(f"The solver asked for {kind} of {len(points)} designs at once; ask for one.")
         self._afford(cost)
-        self._charge(kind, 1, cost)
+        self._charge(kind, min(cost, 1), cost)
         return points[0], self._problem
 
     def _observe_one(self, point: Array, values: Array) -> None:

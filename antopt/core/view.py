@@ -1,6 +1,6 @@
 """A task's problem as a subtask sees it: one objective, further limits, and a smaller box."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -20,6 +20,7 @@ from antopt.core.capabilities import (
 )
 from antopt.core.problem import Constraint, Evaluation, Objective, Problem
 from antopt.core.space import Array, Space
+from antopt.core.programs import Conic, Program
 
 if TYPE_CHECKING:
     from antopt.core.task import Task
@@ -29,7 +30,7 @@ class View(Problem):
     """Minimises a weighted sum of the task's objectives. Every call goes through the task, and is counted."""
 
     def __init__(self, task: "Task", space: Space, weights: Array, limits: Mapping[int, float]) -> None:
-        self._task, self.space = task, space
+        self.task, self.space = task, space
         count, own = len(task.objectives), len(task.constraints)
         self.objectives = [Objective()]
         self.constraints = [*task.constraints]
@@ -43,36 +44,36 @@ class View(Problem):
         self._offsets = np.concatenate([np.zeros(1 + own), [-limit for limit in limits.values()]])
 
     def offers(self, capability: type) -> bool:
-        if capability is Convex:
-            box, whole = self.space, self._task.space
+        if capability in (Convex, Conic):
+            box, whole = self.space, self.task.space
             same_box = np.array_equal([box.lower, box.upper], [whole.lower, whole.upper])
-            return same_box and sorted(self._mix[0][self._mix[0] != 0]) == [1] and self._task.offers(Convex)
-        return capability in (Differentiable, Minimax, Separable, Smoothable) and self._task.offers(
-            capability
-        )
+            return (
+                same_box and sorted(self._mix[0][self._mix[0] != 0]) == [1] and self.task.offers(capability)
+            )
+        return capability in (Differentiable, Minimax, Separable, Smoothable) and self.task.offers(capability)
 
     def evaluate(self, X: Array) -> Evaluation:
-        result = self._task.evaluate(X)
+        result = self.task.evaluate(X)
         values = np.hstack([result.objectives, result.constraints]) @ self._mix.T + self._offsets
         return Evaluation(values[:, :1], values[:, 1:])
 
     def blocks(self) -> Blocks:
-        return self._task.blocks()
+        return self.task.blocks()
 
     def relocate(self, x: Array, rng: np.random.Generator) -> Array:
-        return self._task.relocate(x)
+        return self.task.relocate(x)
 
     def _mixed(self, whole: Gradient) -> Gradient:
         return Gradient(self._mix @ whole.values + self._offsets, self._mix @ whole.jacobian)
 
     def gradient(self, x: Array) -> Gradient:
-        return self._mixed(self._task.gradient(x))
+        return self._mixed(self.task.gradient(x))
 
     def smoothed(self, x: Array, sharpness: float) -> Gradient:
-        return self._mixed(self._task.smoothed(x, sharpness))
+        return self._mixed(self.task.smoothed(x, sharpness))
 
     def terms(self, x: Array) -> list[Terms]:
-        groups = self._task.terms(x)
+        groups = self.task.terms(x)
         result = []
         for output, row in enumerate(self._mix):
             parts = [part for g in groups if row[g.output] for part in scaled([g], row[g.output])]
@@ -80,7 +81,7 @@ class View(Problem):
         return result
 
     def cone_form(self, x: Array, first: bool) -> ConeForm:
-        form = self._task.cone_form(x, first)
+        form = self.task.cone_form(x, first)
         norms = [
             replace(each, output=output, offset_db=each.offset_db + self._offsets[output])
             for output, row in enumerate(self._mix)
@@ -88,3 +89,8 @@ class View(Problem):
             if row[each.output]
         ]
         return replace(form, norms=norms)
+
+    def program(self, outputs: Sequence[tuple[int, float]]) -> Program:
+        return self.task.program(
+            [(int(self._mix[i].argmax()), offset + self._offsets[i]) for i, offset in outputs]
+        )

@@ -18,6 +18,7 @@ from antopt.core.space import Array
 from antopt.core.task import Task
 from antopt.runs.fronts import front_fields
 from antopt.runs.record import Record, Trace, score_fields, updated
+import numpy as np
 
 Observer = Callable[[Task, Array, Evaluation], None]
 
@@ -80,7 +81,11 @@ def so_far(planned: Record, problem: Problem, task: Task, **ending: Any) -> Reco
     # From a copy: a look at the archive thins it, which would make the run depend on when that happened.
     spent, archive = _spent(planned, task), copy.deepcopy(task._keeper.archive)
     designs = [*archive.members()[0]] if archive else []
-    return updated(planned, **spent, **scored(planned, problem, designs or [task.best.x]), **ending)
+    record = updated(planned, **spent, **scored(planned, problem, designs or [task.best.x]), **ending)
+    for member in record.front or []:
+        if proof := task._keeper.bounds.get(np.array(member.x).tobytes()):
+            member.bound_on, member.bound = (own := task.objectives[proof[0]]).name, own.sign * proof[1]
+    return record
 
 
 def scored(planned: Record, problem: Problem, designs: Sequence[Array] | Array) -> dict[str, Any]:

@@ -105,6 +105,9 @@ class Member(BaseModel):
     x: list[float]
     design: dict[str, Any] | None = None
     warnings: list[str] = []
+    bound: float | None = None
+    """A proved limit on the objective `bound_on`, for all designs that are no worse in the others."""
+    bound_on: str | None = None
 
 
 class Pick(BaseModel):

@@ -78,6 +78,8 @@ class Beam(Sources):
     @cached_property
     def _grid(self) -> tuple[Array, Array]:
         axis = grid_axis(self.setup.extent, self.setup.grid_per_lobe)
+        if self.lattice and self.lattice.is_plane:
+            return axis, self.lattice.grid(self.currents[0], axis, axis)
         return axis, grid_field(self.positions[0], self.currents[0], axis)
 
     @cached_property

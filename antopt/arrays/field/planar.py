@@ -66,3 +66,32 @@ def squared_size(field: Array) -> Array:
         for j in range(field.shape[1]):
             power[i, j] = field[i, j].real ** 2 + field[i, j].imag ** 2
     return power
+
+
+@jit("f8[:, ::1](f8[:, ::1], f8[:, ::1], i8[:, ::1], i8[::1], f8[::1])")
+def hartley_gram(
+    by_differences: Array, by_sums: Array, indices: Array, groups: Array, shares: Array
+) -> Array:
+    """Entry (i, j) of a lattice is one table at the difference of their indices, plus another at the sum.
+
+    Entries add up by groups, into the upper triangle.
+    """
+    count, (rows, columns) = len(shares), by_sums.shape
+    gram, differences, sums = np.zeros((count, count)), by_differences.ravel(), by_sums.ravel()
+    order = np.argsort(groups, kind="mergesort")
+    slots, owners, middle = (
+        (indices[:, 0] * columns + indices[:, 1])[order],
+        groups[order],
+        (rows * columns) // 2,
+    )
+    first = 0
+    for i in range(len(slots)):
+        if owners[i] != owners[first]:
+            first = i
+        row, slot = gram[owners[i]], slots[i]
+        for j in range(first, len(slots)):
+            row[owners[j]] += differences[middle + slot - slots[j]] + sums[slot + slots[j]]
+    for a in range(count):
+        for b in range(a, count):
+            gram[a, b] *= shares[a] * shares[b]
+    return gram

@@ -10,6 +10,7 @@ import numpy as np
 from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.setup import Setup
 from antopt.core.space import Array
+from antopt.arrays.field.lattice import Lattice, lattice_of
 
 if TYPE_CHECKING:
     from antopt.arrays.models.model import Model
@@ -85,12 +86,25 @@ class Sources:
             )
         factor = self.element_factor(directions)
         if factor is None or factor.shape[2] == 1:
-            field: Array = compiled().array_factor(self.positions, self.currents, directions)[..., None]
+            field = self._array_factor(directions)[..., None]
             return field if factor is None else field * factor[:, :, 0]
         moved = (compiled().phasors(positions, directions) for positions in self.positions)
         return np.array(
             [(factor @ (each * i)[:, :, None])[:, :, 0] for each, i in zip(moved, self.currents, strict=True)]
         )
+
+    @cached_property
+    def lattice(self) -> Lattice | None:
+        """That of a large, fixed layout."""
+        fixed = len(self.positions) == 1 or not self.setup.moving
+        return (
+            lattice_of(self.positions[0]) if fixed and (self.setup.exact or not self.setup.moving) else None
+        )
+
+    def _array_factor(self, directions: Array) -> Array:
+        if len(directions) > 16 and (lattice := self.lattice):
+            return np.array([lattice.field(currents, directions) for currents in self.currents])
+        return np.asarray(compiled().array_factor(self.positions, self.currents, directions))
 
     def intensity(self, directions: Array) -> Array:
         """|field|^2 summed over polarisations, (batch, d)."""

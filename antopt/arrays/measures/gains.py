@@ -9,6 +9,7 @@ from antopt.arrays.field.sources import TINY
 from antopt.arrays.measures.measure import DB_PER_NEPER, SmoothMeasure, decibels, root
 from antopt.core.errors import InputError
 from antopt.core.space import Array
+from antopt.arrays.measures.cones import Cone, Mean, Sent
 
 
 class Directivity(SmoothMeasure):
@@ -19,6 +20,9 @@ class Directivity(SmoothMeasure):
 
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
         return [root(basis.power_gram())] if first else []
+
+    def cones(self, beam: Beam) -> list[Cone] | None:
+        return [Mean(beam)]
 
     def values(self, beam: Beam) -> Array:
         return decibels(beam.look_intensity / np.maximum(beam.mean_power(), 1e-30))
@@ -98,12 +102,16 @@ class RealizedGain(SmoothMeasure):
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
         return [root(basis.weights.conj() @ basis.weights.T / self._scale(beam))] if first else []
 
+    def cones(self, beam: Beam) -> list[Cone] | None:
+        return [Sent(beam, float(np.ravel(self._scale(beam))[0]), self.total)]
+
 
 class GainLoss(RealizedGain):
     """How far the realised gain is below the best that any weights give in the look direction."""
 
     unit = "dB"
     higher_is_better = False
+    cones = RealizedGain.cones
 
     def _scale(self, beam: Beam) -> Array:
         return np.array([1 / (np.linalg.norm(one.look_responses) ** 2 + TINY) for one in beam.each()])

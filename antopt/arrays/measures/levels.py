@@ -8,6 +8,7 @@ from antopt.arrays.measures.measure import DB_PER_NEPER, Measure, SmoothMeasure,
 from antopt.arrays.regions.region import Directions, Region, soft_maximum
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
+from antopt.arrays.measures.cones import Cone, Floor, Mean, Peak
 
 
 class MaskExcess(Measure):
@@ -54,6 +55,10 @@ class MaskExcess(Measure):
         if first and self.floor_db is not None:
             norms.append(basis.look_field[None, None] * 10 ** (self.floor_db / 20))
         return norms
+
+    def cones(self, beam: Beam) -> list[Cone] | None:
+        floor = [] if self.floor_db is None else [Floor(beam, self.floor_db)]
+        return [*(Peak(beam, region, level_db) for region, level_db in self.mask), *floor]
 
     def soft(self, beam: Beam, sharpness: float, limit: float | None = None) -> tuple[float, Array]:
         regions, levels_db = zip(*self._needed(beam), strict=True)
@@ -105,6 +110,9 @@ class MeanLevel(SmoothMeasure):
 
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
         return [root(basis.gram(*self._samples(beam)))] if first else []
+
+    def cones(self, beam: Beam) -> list[Cone] | None:
+        return [Mean(beam, self.regions)]
 
     def _samples(self, beam: Beam) -> tuple[Array, Array]:
         # The magnitude has a kink at every null, so it takes many samples.

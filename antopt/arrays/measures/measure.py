@@ -11,6 +11,7 @@ from antopt.arrays.measures.differences import differenced
 from antopt.arrays.regions.region import Region, soft_maximum
 from antopt.core.capabilities import Terms, scaled
 from antopt.core.space import Array
+from antopt.arrays.measures.cones import Cone
 
 DB_PER_NEPER = 20 / np.log(10)
 
@@ -40,6 +41,8 @@ class Measure(ABC):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
+        if {"values", "norms"} & {*vars(cls)} and "cones" not in vars(cls):
+            cls.cones = Measure.cones  # type: ignore[method-assign]  # the inherited ones are of another measure
         defaults = cls.terms is Measure.terms and cls.tolerance is Measure.tolerance
         if defaults and not str(cls.unit).startswith("dB"):
             cls.tolerance = 1e-3
@@ -59,6 +62,10 @@ class Measure(ABC):
     def norms(self, beam: Beam, basis: Beam, first: bool) -> list[Array]:
         """If convex: complex matrices (t, rows, len(basis)) whose largest norm at `beam` gives the measure."""
         raise NotImplementedError
+
+    def cones(self, beam: Beam) -> list[Cone] | None:
+        """If convex, and of the built-in kinds: the cones whose largest gives the measure."""
+        return None
 
     def negated_terms(self, beam: Beam) -> list[Terms]:
         """The terms of minus the measure. A measure that is a minimum has many."""

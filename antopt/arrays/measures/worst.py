@@ -11,6 +11,7 @@ from antopt.arrays.models.model import Model
 from antopt.arrays.regions.region import soft_maximum
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
+from antopt.arrays.measures.cones import Cone
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +104,10 @@ class Worst(Measure):
             for (case, measure), ratio in zip(self.parts, self._look_ratios(basis), strict=True)
             for matrices in measure.norms(case.beam(beam), case.beam(basis), first)
         ]
+
+    def cones(self, beam: Beam) -> list[Cone] | None:
+        each = [measure.cones(case.beam(beam)) for case, measure in self.parts]
+        return None if None in each else [cone for own in each for cone in own or ()]
 
 
 def _summed(groups: list[Terms], factor: float = 1) -> Terms:

@@ -54,7 +54,7 @@ class Zone(Region):
         """The part that the elements radiate into, so that a jump at the horizon lies on a rim."""
         return self if beam.model.radiates_below or not self._upper_part.rims else self._upper_part
 
-    def _live_rims(self, beam: Beam) -> list[Arc]:
+    def live_rims(self, beam: Beam) -> list[Arc]:
         """The rims, less a horizon on which the elements are silent."""
         return self._rims_off_horizon if getattr(beam.model, "fades", False) else self.rims
 
@@ -86,11 +86,11 @@ class Zone(Region):
                 (arc.plane.direction(at), heights) for arc, (at, heights) in zip(arcs, maxima, strict=True)
             ]
 
-        rims = [(np.empty((0, 3)), np.empty(0)), *along(self._live_rims(beam), beam.setup.exact)]
+        rims = [(np.empty((0, 3)), np.empty(0)), *along(self.live_rims(beam), beam.setup.exact)]
         others = [grid_starts(self.caps, beam, share), *along(self._near_horizon(beam), False)]
         return joined(rims + others), joined(rims)
 
-    def _summits(self, beam: Beam, share: float) -> tuple[Array, Array]:
+    def summits(self, beam: Beam, share: float) -> tuple[Array, Array]:
         """The directions and intensities of the local maxima that reach a share of the highest, and some others."""
         zone = self.lit(beam)
         (starts, heights), rims = zone.starts(beam, CONTENDER * share)
@@ -102,22 +102,22 @@ class Zone(Region):
         )
 
     def peaks(self, beam: Beam) -> Array:
-        found = self._summits(beam, 0.5 if beam.setup.exact else 1)[0]
+        found = self.summits(beam, 0.5 if beam.setup.exact else 1)[0]
         return found if len(found) else self.edges(90)
 
     def peak(self, beam: Beam) -> Array:
-        return np.array([self._summits(one, 1)[1].max(initial=0) for one in beam.each()])
+        return np.array([self.summits(one, 1)[1].max(initial=0) for one in beam.each()])
 
     def soft_peak(self, beam: Beam, sharpness: float) -> tuple[float, Array]:
         zone = self.lit(beam)
         if sharpness >= SHARP or not on_uv_grid(zone.caps, beam):
             # Peaks whose share of the sum would be below 1e-4 are left out.
-            directions, heights = self._summits(beam, 1e-4 ** (2 / sharpness))
+            directions, heights = self.summits(beam, 1e-4 ** (2 / sharpness))
             if not len(heights):
                 return 0.0, np.zeros_like(beam.look_slope)
             return self._soft_among(beam, directions, heights, sharpness)
         gains = grid_gains(zone.caps, beam.model, beam.setup.extent, beam.setup.grid_per_lobe)
-        rims = np.vstack([np.empty((0, 3)), *(rim.quadrature(beam, 8)[0] for rim in zone._live_rims(beam))])
+        rims = np.vstack([np.empty((0, 3)), *(rim.quadrature(beam, 8)[0] for rim in zone.live_rims(beam))])
         field, held = beam.field(rims)[0], gains > 0
         samples = (beam.grid_power * gains)[held]
         value, rates = soft_maximum(np.append(samples, (np.abs(field) ** 2).sum(axis=1)), sharpness)

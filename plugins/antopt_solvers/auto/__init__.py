@@ -31,7 +31,7 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
 
 
 def _is_convex(task: antopt.Task) -> bool:
-    return task.space.size <= MAX_CONE_VARIABLES and task.offers(antopt.Convex)
+    return task.offers(antopt.Conic) or (task.space.size <= MAX_CONE_VARIABLES and task.offers(antopt.Convex))
 
 
 def _search(task: antopt.Task) -> None:
@@ -55,7 +55,9 @@ class Auto:
     def prepare(self, problem: antopt.Problem | None = None) -> None:
         """Only what the problem's strategy needs: cma alone takes a second to import."""
         modules = ["scipy.optimize"]
-        if problem is None or problem.offers(antopt.Convex):
+        if problem is None or problem.offers(antopt.Conic):
+            modules += ["antopt_solvers.convex.exchange"]
+        elif problem.space.size <= MAX_CONE_VARIABLES and problem.offers(antopt.Convex):
             modules += ["clarabel"]
         if problem is None or len(problem.objectives) > 1:
             modules += ["moocore"]

@@ -1,4 +1,4 @@
-"""An array with fixed positions as a cone program in its weights."""
+"""The program as `Convex` gives it, in plain matrices. It serves plugins' measures and solvers too."""
 
 from collections.abc import Sequence
 from functools import cached_property

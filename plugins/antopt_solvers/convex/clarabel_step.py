@@ -82,8 +82,13 @@ def lowest(
     if str(solution.status) not in ("Solved", "AlmostSolved"):
         return None
     primal, dual = np.array(solution.x), np.array(solution.z)
-    # Weak duality, for the limits without their margin, less a generous allowance for the dual's residual.
-    allowance = 10 * np.linalg.norm(matrix.T @ dual + cost) * np.linalg.norm(primal)
     pressures = {output: float(dual[owner == output].sum()) for output in {each.output for each in norms}}
-    level, bound = primal[-2], -limits @ dual - allowance
+    # Weak duality, for the limits without their margin. The dual's residual meets an unknown that is bounded too:
+    # a design that beats this level has all its norms under 1 or the level, and their stack holds y to an ellipsoid.
+    level, residual = primal[-2], matrix.T @ dual + cost
+    reach = np.sqrt(1 + sum(len(each) for each in scaled) * max(level, 1) ** 2)
+    lengths = singular * np.linalg.norm(basis, axis=0)
+    most_y = np.linalg.norm(residual[:size] / np.maximum(lengths, 1e-6)) * reach
+    most_top = 0.0 if form.max_ratio is None else unit / max(np.abs(form.normal[0]).min(), 1e-6 * unit)
+    bound = -limits @ dual - most_y - abs(residual[-2] * level) - abs(residual[-1]) * most_top
     return Answer(basis @ primal[:-2], guess_db + _decibels(level), guess_db + _decibels(bound), pressures)

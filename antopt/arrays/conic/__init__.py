@@ -1,0 +1,1 @@
+"""An array with fixed positions as a convex program in its weights."""

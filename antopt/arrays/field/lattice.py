@@ -1,0 +1,87 @@
+"""Elements on a rectangular lattice, holes allowed. Their field separates, which saves most of the phasors."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from antopt.arrays.field.compiled import compiled
+from antopt.core.space import Array
+
+FEWEST = 200  # elements; with fewer, the direct sum is as fast
+MOST_SLOTS = 8  # per element
+BLOCK = 4096  # directions at a time
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """Element i is at origin + indices[i] @ steps. A line is folded into rows, so both its steps lie along it."""
+
+    origin: Array
+    steps: Array
+    indices: Array
+    shape: tuple[int, int]
+
+    def waves(self, directions: Array, counts: tuple[int, int]) -> list[Array]:
+        """The phasors of the first multiples of each step, (d, count)."""
+        return [
+            compiled().phasors(np.outer(np.arange(n), step), directions)
+            for n, step in zip(counts, self.steps, strict=True)
+        ]
+
+    def spread(self, values: Array) -> Array:
+        """The elements' values in their slots."""
+        slots = np.zeros(self.shape, values.dtype)
+        slots[*self.indices.T] = values
+        return slots
+
+    def field(self, currents: Array, directions: Array) -> Array:
+        slots, parts = self.spread(currents), []
+        for first in range(0, len(directions), BLOCK):
+            across, along = self.waves(directions[first : first + BLOCK], self.shape)
+            parts.append(np.einsum("dj,dj->d", across @ slots, along))
+        return np.asarray(np.concatenate(parts) * np.exp(2j * np.pi * directions @ self.origin))
+
+    @property
+    def is_plane(self) -> bool:
+        return bool(self.steps[0, 0] and self.steps[1, 1])
+
+    def grid(self, currents: Array, u: Array, v: Array) -> Array:
+        """For a plane, the field indexed [u, v]."""
+        x, y = (self.origin[i] + self.steps[i, i] * np.arange(self.shape[i]) for i in (0, 1))
+        rows, columns = (
+            np.exp(2j * np.pi * np.outer(u, x)) @ self.spread(currents),
+            np.exp(2j * np.pi * np.outer(y, v)),
+        )
+        # As one real product, which is faster.
+        return np.asarray(
+            rows.view(float) @ np.stack([columns, 1j * columns], axis=1).reshape(-1, len(v)).view(float)
+        ).view(complex)
+
+
+def lattice_of(positions: Array) -> Lattice | None:
+    return _lattice(positions.tobytes()) if len(positions) >= FEWEST else None
+
+
+@functools.lru_cache(maxsize=8)
+def _lattice(places: bytes) -> Lattice | None:
+    positions = np.frombuffer(places).reshape(-1, 3)
+    offsets, steps = positions - positions.min(axis=0), np.zeros((2, 3))
+    for axis in (0, 1):
+        gaps = np.diff(np.sort(offsets[:, axis]))
+        if (gaps > 1e-9).any():
+            steps[axis, axis] = (span := offsets[:, axis].max()) / round(span / gaps[gaps > 1e-9].min())
+    indices = np.rint(offsets[:, :2] / np.where(steps.any(axis=1), np.diag(steps), 1))
+    if (
+        np.prod(indices.max(axis=0) + 1) > MOST_SLOTS * len(positions)
+        or np.abs(indices @ steps - offsets).max() > 1e-9
+    ):
+        return None
+    if len(np.unique(indices, axis=0)) < len(indices):
+        return None
+    if not steps.any(axis=1).all():
+        row, step = math.isqrt(int(indices.max())) + 1, steps.sum(axis=0)
+        indices, steps = np.column_stack(np.divmod(indices.sum(axis=1), row)), np.array([row * step, step])
+    rows, columns = (indices := indices.astype(np.int64)).max(axis=0) + 1
+    return Lattice(positions.min(axis=0), steps, indices, (int(rows), int(columns)))
