@@ -16,9 +16,19 @@ def fastest(*functions, rounds=15, seconds=0.03):
     return [min(column) for column in zip(*times, strict=True)]
 
 
+def machine_factor():
+    """How much slower this machine is than one that multiplies two 1500 x 1500 matrices in 0.155 s."""
+    import numpy as np
+
+    matrix = np.ones((1500, 1500))
+    factor = min(timeit.repeat(lambda: matrix @ matrix, number=1, repeat=5)) / 0.155
+    print(f"Times are those of the reference machine: this one's, divided by {factor:.2f}.")
+    return factor
+
+
 def peak_memory_mb():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def show(what, measured, target=""):
-    print(f"{what:<62} {measured:>14}   {target}")
+    print(f"{what:<62} {measured:>14}   {target}", flush=True)

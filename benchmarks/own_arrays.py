@@ -1,4 +1,4 @@
-"""Loading large pattern sets, a 32 x 32 grid, and growth from the usual size to ten times it."""
+"""Loading large pattern sets, at the usual size and at ten times it."""
 
 from _timing import peak_memory_mb, show  # isort: skip
 
@@ -18,18 +18,13 @@ def load(path):
     antopt.get_problem("blank-thinned15")  # the imports and the kernel are not what is measured
     started = time.perf_counter()
     antopt.load_problem(path)
-    return time.perf_counter() - started, peak_memory_mb(), ""
-
-
-def solve(path, budget=None):
-    record = antopt.solve(antopt.load_problem(path), budget=budget)
-    return record.cpu_seconds, peak_memory_mb(), f", {record.value:.2f} dB"
+    return time.perf_counter() - started, peak_memory_mb()
 
 
 def report(what, function, *arguments):
     with ProcessPoolExecutor(1) as fresh:
-        seconds, megabytes, more = fresh.submit(function, *arguments).result()
-    show(what, f"{seconds:.1f} s", f"{megabytes:.0f} MB{more}")
+        seconds, megabytes = fresh.submit(function, *arguments).result()
+    show(what, f"{seconds:.1f} s", f"{megabytes:.0f} MB")
 
 
 def pattern_set(folder, columns, rows):
@@ -43,14 +38,6 @@ def pattern_set(folder, columns, rows):
     return folder / "ports.toml"
 
 
-def grid(folder, side):
-    array = (
-        f"grid = {{ elements = {side}, spacing = 0.5 }}\n[beam]\ntheta_deg = 20\n[vary]\namplitudes = true"
-    )
-    (folder / "grid.toml").write_text(f"[array]\n{array}\n{GOALS.format(200 / side)}")
-    return folder / "grid.toml"
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -58,5 +45,3 @@ if __name__ == "__main__":
             path = pattern_set(folder, columns, rows)
             megabytes = columns * rows * (folder / "port.ffd").stat().st_size / 1e6
             report(f"load {columns * rows} full spheres at 2 degrees, {megabytes:.0f} MB of .ffd", load, path)
-        for side in (10, 32):
-            report(f"optimise the amplitudes of a {side} x {side} grid", solve, grid(folder, side))

@@ -39,9 +39,9 @@ from antopt.core.capabilities import (
 from antopt.core.errors import InputError, unknown
 from antopt.core.figures import Figure
 from antopt.core.problem import Evaluation, Problem, Reference, Score
+from antopt.core.programs import Conic, Program
 from antopt.core.space import Array, Space
 from antopt.core.specs import split_spec
-from antopt.core.programs import Conic, Program
 
 
 class ArrayProblem(Problem):
@@ -203,6 +203,9 @@ class ArrayProblem(Problem):
     def program(self, outputs: Sequence[tuple[int, float]]) -> Program:
         goals = [(self.goals[index], offset_db) for index, offset_db in outputs]
         return ArrayProgram(self.variables, self.model, goals, alone=len(self.goals) == 1)
+
+    def program_price(self) -> int:
+        return self.variables.active
 
     def relocate(self, x: Array, rng: np.random.Generator) -> Array:
         part, moved = self.variables.slices[0], x.copy()

@@ -13,6 +13,7 @@ from antopt.core.errors import InputError
 if TYPE_CHECKING:
     from antopt.runs.record import Member, Record
 
+PROVED = 0.02  # dB
 SHOWN = 20
 
 
@@ -95,6 +96,9 @@ def _described(record: "Record", picked: "Member | None", picking: bool) -> Iter
     yield table
     yield f"\n{len(table.rows)} of {len(front)} designs. {display.volume(record)}"
     yield from record.notes
+    if gaps := [abs(m.objectives[m.bound_on] - m.bound) for m in front if m.bound_on and m.bound is not None]:
+        proved = sum(gap <= PROVED for gap in gaps)
+        yield f"{proved} of {len(front)} are proved to lie within {PROVED} dB of the true front."
     if doubtful := sum(bool(member.warnings) for member in front):
         yield f"! marks designs with warnings: {doubtful} of {len(front)}."
     yield from (

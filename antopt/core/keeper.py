@@ -35,13 +35,21 @@ class Point:
         return self.violation, float(self.objectives[0])
 
 
+@dataclass(frozen=True)
+class Proof:
+    """No feasible design within `limits` on the minimised objectives gets one of them below `bound`."""
+
+    objective: int
+    bound: float
+    limits: dict[int, float]
+
+
 class Keeper:
     def __init__(self, problem: Problem) -> None:
         self.best: Point | None = None
         self.trace: list[tuple[int, float, float, float]] = []
         self.archive: Archive | None = None
-        self.bounds: dict[bytes, tuple[int, float]] = {}
-        """For designs of the front: an objective, and a bound on it where the others are no worse."""
+        self.proofs: list[Proof] = []
         self.archiving = len(problem.objectives) > 1
         self._tolerances = [constraint.tolerance for constraint in problem.constraints]
         if self.archiving:

@@ -38,13 +38,14 @@ class Program(Protocol):
     `max_ratio` times another. Every design is some z, or is no better than one.
     """
 
-    ports: int
     normal: Array
     units: Array | None
     max_ratio: float
     radius: float
     """Designs with a longer z are useless."""
-    balls: Sequence[Ball]
+
+    @property
+    def balls(self) -> Sequence[Ball]: ...
 
     def outline(self) -> tuple[Array, Array]:
         """Points spread over all the regions, and the output of each."""
@@ -64,3 +65,6 @@ class Program(Protocol):
 class Conic(Protocol):
     def program(self, outputs: Sequence[tuple[int, float]]) -> Program:
         """The program of some of the problem's outputs, each given by its index and an offset in dB."""
+
+    def program_price(self) -> int:
+        """In evaluations: for an array, its ports."""

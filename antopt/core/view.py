@@ -19,8 +19,8 @@ from antopt.core.capabilities import (
     scaled,
 )
 from antopt.core.problem import Constraint, Evaluation, Objective, Problem
-from antopt.core.space import Array, Space
 from antopt.core.programs import Conic, Program
+from antopt.core.space import Array, Space
 
 if TYPE_CHECKING:
     from antopt.core.task import Task
@@ -94,3 +94,6 @@ class View(Problem):
         return self.task.program(
             [(int(self._mix[i].argmax()), offset + self._offsets[i]) for i, offset in outputs]
         )
+
+    def program_price(self) -> int:
+        return self.task.program_price()

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from antopt.core.errors import describe
 from antopt.core.function import FunctionProblem
+from antopt.core.meter import Stop
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.solver import Solver, prepare, skip_reason
 from antopt.core.space import Array, Kind, Space
-from antopt.core.task import Stop, Task
+from antopt.core.task import Task
 
 BUDGET = 300
 PATIENCE_SECONDS = 120

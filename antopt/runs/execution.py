@@ -16,9 +16,8 @@ from antopt.core.simulation import Simulation
 from antopt.core.solver import Solver, prepare, skip_reason
 from antopt.core.space import Array
 from antopt.core.task import Task
-from antopt.runs.fronts import front_fields
+from antopt.runs.fronts import add_bound, front_fields
 from antopt.runs.record import Record, Trace, score_fields, updated
-import numpy as np
 
 Observer = Callable[[Task, Array, Evaluation], None]
 
@@ -83,8 +82,7 @@ def so_far(planned: Record, problem: Problem, task: Task, **ending: Any) -> Reco
     designs = [*archive.members()[0]] if archive else []
     record = updated(planned, **spent, **scored(planned, problem, designs or [task.best.x]), **ending)
     for member in record.front or []:
-        if proof := task._keeper.bounds.get(np.array(member.x).tobytes()):
-            member.bound_on, member.bound = (own := task.objectives[proof[0]]).name, own.sign * proof[1]
+        add_bound(member, task.objectives, task._keeper.proofs)
     return record
 
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from antopt.core import fronts
 from antopt.core.errors import InputError, unknown
-from antopt.core.problem import Problem, Score
+from antopt.core.keeper import Proof
+from antopt.core.problem import Objective, Problem, Score
 from antopt.core.space import Array
 from antopt.runs.record import Member, Pick, Record, score_fields
 
@@ -49,6 +50,15 @@ def front_fields(problem: Problem, scored: Sequence[Score]) -> dict[str, Any]:
         "corner_given": reference.corner is not None,
         "igd_plus": None if reference.front is None else fronts.igd_plus(values, reference.front * sign),
     }
+
+
+def add_bound(member: Member, objectives: Sequence[Objective], proofs: Sequence[Proof]) -> None:
+    """The tightest of the proofs that cover all designs which are no worse in the other objectives."""
+    values = [each.sign * member.objectives[each.name] for each in objectives]
+    covering = [each for each in proofs if all(values[i] <= limit for i, limit in each.limits.items())]
+    if proof := min(covering, key=lambda each: values[each.objective] - each.bound, default=None):
+        objective = objectives[proof.objective]
+        member.bound_on, member.bound = objective.name, objective.sign * proof.bound
 
 
 def share_corner(runs: Sequence[Record]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import antopt
 from antopt import Array
 from antopt_solvers import shared
+from antopt_solvers.convex.solver import ConeProgram, applies
 from antopt_solvers.local import smooth
 from antopt_solvers.shared import Count
 
@@ -32,14 +33,15 @@ def _widest_gap(values: Array, tried: list[Array]) -> tuple[int, int]:
 class Epsilon(shared.Wrapper):
     """Traces a front with a single-objective solver through warm-started limits, widest gaps first.
 
-    By default the `inner` solver is SQP where the problem has derivatives, and CMA-ES where it has none.
+    By default the `inner` solver is `convex` where that applies, SQP where the problem has derivatives, and CMA-ES
+    where it has none.
     `each` is the most evaluations that one point of the front may take.
     """
 
     inner: str | None = None
     each: Count | None = None
     fronts: ClassVar[bool] = True
-    modules = ("scipy.optimize", "scipy.spatial", "moocore")
+    modules = ("scipy.optimize", "scipy.spatial", "moocore", *ConeProgram.modules)
 
     def skip(self, problem: antopt.Problem) -> str | None:
         return shared.needs_several_objectives(problem)
@@ -47,6 +49,11 @@ class Epsilon(shared.Wrapper):
     def _inner(self, task: antopt.Task) -> antopt.Solver:
         if self.inner:
             return task.solver(self.inner)
+        affordable = not task.offers(antopt.Conic) or task.program_price() < min(
+            task.remaining / 4, self.each or np.inf
+        )
+        if applies(task) and affordable:
+            return ConeProgram()
         if not (task.space.continuous and task.offers(antopt.Differentiable)):
             return task.solver("pymoo-cmaes" if task.space.size > 1 else "scipy-de")
         if task.offers(antopt.Smoothable) and not task.offers(antopt.Minimax):
@@ -56,6 +63,8 @@ class Epsilon(shared.Wrapper):
     def solve(self, task: antopt.Task) -> None:
         inner, count, space = self._inner(task), len(task.objectives), task.space
         each = self.each or int(min(max(300, 15 * space.size), max(task.remaining / (2 * count**2), 5)))
+        proves = isinstance(inner, ConeProgram)
+        budget = self.each if proves else each
         corner = {} if task.corner is None else dict(enumerate(task.corner))
 
         def lower(
@@ -63,7 +72,7 @@ class Epsilon(shared.Wrapper):
         ) -> antopt.Point | None:
             others = {index: limit for index, limit in (corner | limits).items() if index != objective}
             weights, box = np.eye(count)[objective], space.within(start)
-            return task.subtask(inner, space=box, weights=weights, limits=others, budget=each, keep=keep)
+            return task.subtask(inner, space=box, weights=weights, limits=others, budget=budget, keep=keep)
 
         start = space.sample(task.rng, 1)[0] if space.start is None else space.start
         for held in range(count):
@@ -74,10 +83,16 @@ class Epsilon(shared.Wrapper):
                 lower(objective, {held: end.rank[1] + 1e-3 * max(abs(end.rank[1]), 1e-3)}, end.x)
         tried: list[Array] = []
         for turn in itertools.count(1):
+            if (
+                proves
+                and task.offers(antopt.Conic)
+                and task.program_price() >= min(task.remaining, budget or np.inf)
+            ):
+                return
             designs, values = task.front
             if not len(values):
                 lower(turn % count, {}, space.sample(task.rng, 1)[0])
-            elif turn % SHAKE_EVERY == 0 or len(values) < 2:
+            elif (turn % SHAKE_EVERY == 0 and not proves) or len(values) < 2:
                 one = int(task.rng.integers(len(values)))
                 shaken = smooth.jittered(task, designs[one], task.rng.uniform(0.05, 0.5))
                 lower(int(task.rng.integers(count)), dict(enumerate(values[one])), shaken)

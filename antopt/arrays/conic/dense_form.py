@@ -76,7 +76,7 @@ class WeightSpace:
         )
         norms = []
         for output, goal in enumerate(goals):
-            for matrices in goal.measure.norms(beam, self._basis, first):
+            for matrices in filter(np.any, goal.measure.norms(beam, self._basis, first)):
                 rows = np.concatenate([matrices.real, matrices.imag], axis=1)
                 norms.append(
                     Norms(

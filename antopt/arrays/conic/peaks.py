@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from antopt.arrays.conic.sites import Site
+from antopt.arrays.conic.symmetry import folded
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.uv_grid import directions_of, grid_field
@@ -29,7 +30,7 @@ def _on_grid(site: Site, region: Region) -> bool:
 
 
 def outline(site: Site, region: Region, most: int) -> Array:
-    """Two directions to a lobe, and three along edges."""
+    """Two directions to a lobe, and three along edges. More save no steps."""
     beam = site.beam
     if not isinstance(region, Zone):
         return np.vstack([region.outline(beam, most), *([region.edges()] if isinstance(region, Arc) else [])])
@@ -46,12 +47,16 @@ class Search:
     """The peaks of one site's regions. Its zones share one u-v grid, less the halves that mirrors repeat."""
 
     def __init__(self, site: Site, regions: Sequence[Region], mirrors: Sequence[Array]) -> None:
-        self._site, self._regions = site, regions
+        self._site, self._regions, self._mirrors = site, regions, mirrors
         self._zones = [region for region in regions if isinstance(region, Zone) and _on_grid(site, region)]
         self._halved = [
             any(np.array_equal(np.diag(m), flip) for m in mirrors) for flip in ([-1, 1, 1], [1, -1, 1])
         ]
         self._grids: dict[int, tuple[Array, Array, Array | float]] = {}
+
+    def _is_first_image(self, directions: Array) -> Array:
+        moves = np.linalg.norm(folded(directions, self._mirrors) - directions, axis=1)
+        return np.asarray(moves < 1 / _side(self._site.beam))
 
     def _grid(self, effort: int) -> tuple[Array, Array, Array | float]:
         """The values of u and of v, and the element's intensity there."""
@@ -93,7 +98,7 @@ class Search:
         if isinstance(region, Arc):
             found = [_along(beam, region)]
         elif isinstance(region, Zone) and (inner is None or region not in self._zones):
-            found = [region.summits(beam, 0.8)]
+            found = [region.summits(beam, 0.8, self._is_first_image)]
         elif isinstance(region, Zone) and inner is not None:
             held = inner[region.contains(inner)]
             found = [_along(beam, rim) for rim in region.lit(beam).live_rims(beam)]

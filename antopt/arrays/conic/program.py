@@ -52,7 +52,7 @@ class ArrayProgram:
         assert isinstance(taper, Taper)
         _require(not self._free or (np.isinf(taper.max_ratio) and not taper.sharing.symmetric))
         _require(all(g.measure.convex and (g.sign < 0) == g.measure.higher_is_better for g, _ in goals))
-        self._taper, self.max_ratio, self.ports = taper, taper.max_ratio, variables.active
+        self._taper, self.max_ratio, self._ports = taper, taper.max_ratio, variables.active
 
         positions, weights = variables.decode(
             np.append(np.ones(len(taper.names)), np.zeros(len(variables.phases.names)))[None]
@@ -105,7 +105,7 @@ class ArrayProgram:
         return self._sites[id(beam)]
 
     def to_x(self, z: Array) -> Array:
-        weights = (self._unknowns.basis @ z)[: self.ports]
+        weights = (self._unknowns.basis @ z)[: self._ports]
         sizes = np.abs(weights) / np.abs(weights).max()
         return (
             np.append(sizes, np.angle(weights * weights.sum().conj()))

@@ -55,7 +55,7 @@ class OnLattice:
     unknowns: Unknowns
     waves_at: Callable[[Array], tuple[Array, Array]]
     parts: tuple[Array, ...]
-    """Per point: its factor, the phasor of the origin, and those of the multiples of each step."""
+    """Along their last axes, per point: its factor, the phasor of the origin, and those of each step's multiples."""
 
     @classmethod
     def of(
@@ -66,38 +66,31 @@ class OnLattice:
         points: Array,
     ) -> Self:
         (factors, vectors), (rows, columns) = waves_at(points), lattice.shape
-        waves = lattice.waves(vectors, (2 * rows - 1, 2 * columns - 1))
+        waves = [each.T.copy() for each in lattice.waves(vectors, (2 * rows - 1, 2 * columns - 1))]
         return cls(
             lattice, unknowns, waves_at, (factors, np.exp(2j * np.pi * vectors @ lattice.origin), *waves)
         )
 
     def __matmul__(self, z: Array) -> Array:
         (factors, origins, across, along), (rows, columns) = self.parts, self.lattice.shape
-        slots = self.lattice.spread((z * self.unknowns.shares)[self.unknowns.groups] + 0j)
-        field = np.einsum("dj,dj->d", across[:, :rows] @ slots, along[:, :columns]) * origins
+        slots = self.lattice.spread((z * self.unknowns.shares)[self.unknowns.groups])
+        sums = (slots.T @ across[:rows].view(float)).view(complex)
+        field = np.einsum("jd,jd->d", sums, along[:columns]) * origins
         return np.asarray(factors * (field.real + field.imag))[:, None]
 
     def adjoint(self, y: Array) -> Array:
         (factors, origins, across, along), (rows, columns) = self.parts, self.lattice.shape
-        sums = ((across[:, :rows].T * (y[:, 0] * factors * origins)) @ along[:, :columns])[
-            *self.lattice.indices.T
-        ]
-        return np.asarray(np.bincount(self.unknowns.groups, sums.real + sums.imag) * self.unknowns.shares)
+        sums = _real_table(across[:rows], (1 - 1j) * y[:, 0] * factors * origins, along[:columns])
+        return np.asarray(
+            np.bincount(self.unknowns.groups, sums[*self.lattice.indices.T]) * self.unknowns.shares
+        )
 
     def gram(self, scales: Array, tilts: Array) -> Array:
         (factors, origins, across, along), (rows, columns) = self.parts, self.lattice.shape
         weights = (scales * factors) ** 2 * (1 + 2 * tilts[:, 0] ** 2)
-        by_sums, centring = (
-            _table(across, weights * origins**2, along),
-            (across[:, rows - 1] * along[:, columns - 1]).conj(),
-        )
-        # About the middle of a whole rectangle, sums and differences lie on one lattice.
-        by_differences = (
-            by_sums if np.allclose(centring, origins**2) else _table(across, weights * centring, along)
-        )
         gram = compiled("planar").hartley_gram(
-            by_differences.real.copy(),
-            by_sums.imag.copy(),
+            _real_table(across, weights * (across[rows - 1] * along[columns - 1]).conj(), along),
+            _real_table(across, -1j * weights * origins**2, along),
             self.lattice.indices,
             self.unknowns.groups,
             self.unknowns.shares,
@@ -106,11 +99,13 @@ class OnLattice:
 
     def changed(self, kept: Array, points: Array) -> Self:
         new = self.of(self.lattice, self.unknowns, self.waves_at, points).parts
-        old = self.parts if kept.all() else [part[kept] for part in self.parts]
-        return replace(self, parts=tuple(map(np.concatenate, zip(old, new, strict=True))))
+        old = self.parts if kept.all() else [part.compress(kept, axis=-1) for part in self.parts]
+        return replace(
+            self, parts=tuple(np.concatenate(pair, axis=-1) for pair in zip(old, new, strict=True))
+        )
 
 
-def _table(across: Array, weights: Array, along: Array) -> Array:
-    """The weighted sums of products of phasors, by one real product."""
-    parts = (across * weights[:, None]).view(float).T @ along.view(float)
-    return np.asarray(parts[::2].copy().view(complex) + 1j * parts[1::2].copy().view(complex))
+def _real_table(across: Array, weights: Array, along: Array) -> Array:
+    """The real parts of the weighted sums of products of phasors, by one real product."""
+    weighted = across * weights
+    return np.asarray(np.conjugate(weighted, out=weighted).view(float) @ along.view(float).T)

@@ -5,6 +5,7 @@ unchanged, and only such designs need to be searched.
 """
 
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,7 +20,6 @@ from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.region import Directions, Region
 from antopt.arrays.regions.zones import Zone
 from antopt.core.space import Array
-from collections import Counter
 
 SQUARE = [
     np.diag([a, b, 1.0])[order]

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from antopt.arrays.field.compiled import compiled
+from antopt.arrays.field.lattice import Lattice, lattice_of
 from antopt.arrays.field.setup import Setup
 from antopt.core.space import Array
-from antopt.arrays.field.lattice import Lattice, lattice_of
 
 if TYPE_CHECKING:
     from antopt.arrays.models.model import Model

@@ -6,10 +6,10 @@ import numpy as np
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.sources import TINY
+from antopt.arrays.measures.cones import Cone, Mean, Sent
 from antopt.arrays.measures.measure import DB_PER_NEPER, SmoothMeasure, decibels, root
 from antopt.core.errors import InputError
 from antopt.core.space import Array
-from antopt.arrays.measures.cones import Cone, Mean, Sent
 
 
 class Directivity(SmoothMeasure):

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
+from antopt.arrays.measures.cones import Cone
 from antopt.arrays.measures.differences import differenced
 from antopt.arrays.regions.region import Region, soft_maximum
 from antopt.core.capabilities import Terms, scaled
 from antopt.core.space import Array
-from antopt.arrays.measures.cones import Cone
 
 DB_PER_NEPER = 20 / np.log(10)
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
+from antopt.arrays.measures.cones import Cone
 from antopt.arrays.measures.measure import Measure, measured
 from antopt.arrays.models.model import Model
 from antopt.arrays.regions.region import soft_maximum
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
-from antopt.arrays.measures.cones import Cone
 
 
 @dataclass(frozen=True, eq=False)

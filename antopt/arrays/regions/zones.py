@@ -1,6 +1,7 @@
 """Regions of the sphere, bounded by circles: cones, what lies outside them, and ranges of theta and phi."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
 
@@ -90,13 +91,19 @@ class Zone(Region):
         others = [grid_starts(self.caps, beam, share), *along(self._near_horizon(beam), False)]
         return joined(rims + others), joined(rims)
 
-    def summits(self, beam: Beam, share: float) -> tuple[Array, Array]:
-        """The directions and intensities of the local maxima that reach a share of the highest, and some others."""
+    def summits(
+        self, beam: Beam, share: float, wanted: Callable[[Array], Array] | None = None
+    ) -> tuple[Array, Array]:
+        """The directions and intensities of the local maxima that reach a share of the highest, and some others.
+
+        `wanted` tells which directions to climb from, where a symmetry repeats the rest.
+        """
         zone = self.lit(beam)
         (starts, heights), rims = zone.starts(beam, CONTENDER * share)
         contenders = starts[
             heights >= CONTENDER * share * heights.max(initial=0, where=zone.contains(starts))
         ]
+        contenders = contenders[wanted(contenders)] if wanted else contenders
         return joined(
             [distinct(*climbed(zone.caps, beam, contenders, share, rims[1].max(initial=0)), beam), rims]
         )

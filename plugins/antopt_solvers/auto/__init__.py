@@ -8,17 +8,14 @@ from typing import ClassVar
 import antopt
 from antopt_solvers import shared
 from antopt_solvers.auto import blackbox, hopping, large, mixed, tabu
-from antopt_solvers.convex.solver import ConeProgram
+from antopt_solvers.convex.solver import ConeProgram, applies
 from antopt_solvers.epsilon import Epsilon
-
-MAX_CONE_VARIABLES = 600
 
 
 def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
     space = task.space
     if len(task.objectives) > 1:
-        inner = "convex" if _is_convex(task) else None
-        return "the epsilon-constraint method", Epsilon(inner).solve
+        return "the epsilon-constraint method", Epsilon().solve
     if space.discrete.all():
         return "tabu search", tabu.search
     if not task.offers(antopt.Differentiable) and not task.offers(antopt.Minimax):
@@ -30,12 +27,8 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
     return "basin hopping over minimax SQP", hopping.search
 
 
-def _is_convex(task: antopt.Task) -> bool:
-    return task.offers(antopt.Conic) or (task.space.size <= MAX_CONE_VARIABLES and task.offers(antopt.Convex))
-
-
 def _search(task: antopt.Task) -> None:
-    if len(task.objectives) == 1 and _is_convex(task):
+    if len(task.objectives) == 1 and applies(task):
         task.note("auto chose cone programming.")
         if ConeProgram().settles(task):
             return
@@ -55,10 +48,8 @@ class Auto:
     def prepare(self, problem: antopt.Problem | None = None) -> None:
         """Only what the problem's strategy needs: cma alone takes a second to import."""
         modules = ["scipy.optimize"]
-        if problem is None or problem.offers(antopt.Conic):
-            modules += ["antopt_solvers.convex.exchange"]
-        elif problem.space.size <= MAX_CONE_VARIABLES and problem.offers(antopt.Convex):
-            modules += ["clarabel"]
+        if problem is None or applies(problem):
+            modules += ConeProgram.modules
         if problem is None or len(problem.objectives) > 1:
             modules += ["moocore"]
         if problem is None or not (problem.offers(antopt.Differentiable) and problem.space.continuous):
@@ -68,7 +59,7 @@ class Auto:
 
     def solve(self, task: antopt.Task) -> None:
         task.break_ties(
-            _search, then=lambda tied: ConeProgram().solve(tied) if _is_convex(tied) else _search(tied)
+            _search, then=lambda tied: ConeProgram().solve(tied) if applies(tied) else _search(tied)
         )
 
 

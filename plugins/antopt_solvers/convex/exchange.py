@@ -8,10 +8,11 @@ import numpy as np
 import antopt
 from antopt import Array
 from antopt_solvers.convex.interior import Breakdown, Iterate
-from antopt_solvers.convex.system import POINT_MARGIN_DB, System
+from antopt_solvers.convex.system import FLOOR_DB, System
 
 MOST_STEPS = 200
-NOTHING_DB = -160.0  # a level that rounding hides
+ROUGH_GAP = 0.01  # what the quickest search misses must join before the gap is smaller than that
+NOTHING_DB = FLOOR_DB + 10
 HOPELESS_DB = 80.0  # a bound this far above the start: the limits conflict
 CLOSE_ENOUGH_DB = 0.05  # a gap that will do, if rounding allows no better
 
@@ -36,22 +37,26 @@ class Standing:
 
     @property
     def gap_db(self) -> float:
-        return np.inf if self.excess_db else self.level_db - self.bound_db
+        return (
+            np.inf if self.excess_db else 0.0 if self.level_db < NOTHING_DB else self.level_db - self.bound_db
+        )
 
 
 class Exchange:
     """Lowers the highest of the outputs whose role is 1, with those of role 0 at most 0 dB less their margins."""
 
     def __init__(self, program: antopt.Program, roles: Array, margins_db: Array, gap_db: float) -> None:
-        self._system, self._gap_db, self._effort = System(program, roles, margins_db), gap_db, 0
-        self._least_excess = np.append(np.where(roles == 1, gap_db / 4, POINT_MARGIN_DB / 2), 0) / 8.686
+        # Designs end on their limits, and must end on the feasible side between the points too.
+        self._system = System(program, roles, margins_db, between_db=gap_db / 5)
+        self._least_excess = np.append(np.where(roles == 1, gap_db / 4, gap_db / 10), 0) / 8.686
+        self._gap_db, self._effort, self._excess = gap_db, 0, 0.0
         self._iterate, self.standing = Iterate(self._system), Standing(self._system.start)
 
     def _survey(self, z: Array) -> tuple[Array, Array, Array]:
         """Judge a design by its true peaks. Returns those, with the share by which each is over its ceiling."""
         system, best = self._system, self.standing
         ceilings, levels = system.ceilings(self._iterate.level), system.levels(z)
-        floors = np.where(system.roles == 1, levels[system.roles == 1].max(), ceilings)
+        floors = np.minimum(np.where(system.roles == 1, levels[system.roles == 1].max(), np.inf), ceilings)
         points, outputs, heights = system.program.peaks(z, floors, self._effort)
         np.maximum.at(levels, outputs, heights)
         excess_db = max(decibels(levels[:-1][system.roles[:-1] == 0].max(initial=0)), 0)
@@ -64,19 +69,24 @@ class Exchange:
         return points, outputs, heights / ceilings[outputs] - 1
 
     def _look_closer(self) -> None:
+        """What was measured with less effort no longer counts."""
         self._effort, self.standing.excess_db = self._effort + 1, np.inf
+        self._survey(self.standing.z)
 
     def _is_done(self) -> bool:
         """Survey the present design, ever more closely while it seems good enough; add the peaks that it finds."""
         iterate, best = self._iterate, self.standing
+        if self._effort == 0 and iterate.gap < ROUGH_GAP:
+            self._look_closer()
         while True:
             points, outputs, excesses = self._survey(iterate.design)
-            nothing = not best.excess_db and best.level_db < NOTHING_DB
-            if not (nothing or best.gap_db < self._gap_db * (4 if self._effort == 0 else 1)):
+            if not best.gap_db < self._gap_db:
                 break
             if self._effort == 2:
                 return True
             self._look_closer()
+            if self._effort == 2 and best.gap_db < self._gap_db:
+                return True
         order = np.argsort(-excesses)[: self._system.size + 100]
         order = order[excesses[order] > np.maximum(0.1 * iterate.gap, self._least_excess[outputs[order]])]
         self._excess = float(excesses.max(initial=0))
@@ -85,7 +95,7 @@ class Exchange:
         return False
 
     def run(self, watch: Callable[[Standing], None]) -> Standing:
-        iterate, best, system, self._excess = self._iterate, self.standing, self._system, 0.0
+        iterate, best, system = self._iterate, self.standing, self._system
         try:
             with np.errstate(all="ignore"):
                 for _ in range(MOST_STEPS):
@@ -101,9 +111,10 @@ class Exchange:
                     )
         except (Breakdown, np.linalg.LinAlgError):
             pass
-        if not best.converged and best.gap_db < CLOSE_ENOUGH_DB:
-            self._effort, best.excess_db = 2, np.inf
-            self._survey(best.z)
+        if not best.converged:
+            self._effort = 1
+            self._look_closer()
+            self._survey(iterate.design)
             best.converged = best.gap_db < CLOSE_ENOUGH_DB
         best.pressures = np.bincount(
             system.owners[system.lowered], iterate.z[system.cones.heads][system.lowered], len(system.roles)

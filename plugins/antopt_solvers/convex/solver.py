@@ -10,8 +10,13 @@ import antopt
 from antopt_solvers import shared
 from antopt_solvers.shared import Count, Positive
 
-MOST_CUT = 600  # variables, for Clarabel as a second resort
+FEW, MOST_CUT = 40, 600  # variables, up to which Clarabel is the faster on cuts, and is of use at all
 LARGE = 200  # ports
+FORMS = {"interior": antopt.Conic, "clarabel": antopt.Convex}
+
+
+def applies(subject: antopt.Problem | antopt.Task) -> bool:
+    return subject.offers(antopt.Conic) or (subject.space.size <= MOST_CUT and subject.offers(antopt.Convex))
 
 
 def _name_conflict(
@@ -31,17 +36,18 @@ def _name_conflict(
 class ConeProgram(shared.Wrapper):
     """The proved optimum, where positions are fixed and the goals are convex in the weights.
 
-    It ends when its design is within `gap_db` of the bound, or three times that on over 200 ports. If the limits
-    cannot all be met, it says which ones conflict. `method=clarabel` takes up to `rounds` of cutting planes instead.
+    It ends when its design is within `gap_db` of the bound, or four times that on over 200 ports. If the limits
+    cannot all be met, it says which ones conflict. The `method` is `interior`, or up to `rounds` of cutting planes
+    through `clarabel`; by default the faster, and then the other if that fails.
     """
 
     gap_db: Positive = 0.002
     rounds: Count = 40
-    method: Literal["interior", "clarabel"] = "interior"
-    modules = ("antopt_solvers.convex.exchange",)
+    method: Literal["interior", "clarabel"] | None = None
+    modules = ("antopt_solvers.convex.exchange", "antopt_solvers.convex.cutting", "clarabel")
 
     def skip(self, problem: antopt.Problem) -> str | None:
-        if (self.method == "interior" and problem.offers(antopt.Conic)) or problem.offers(antopt.Convex):
+        if any(problem.offers(form) for name, form in FORMS.items() if self.method in (name, None)):
             return None
         return "needs fixed positions, and goals that are convex in the weights"
 
@@ -50,10 +56,16 @@ class ConeProgram(shared.Wrapper):
 
     def settles(self, task: antopt.Task) -> bool:
         """Solve, and tell whether the matter is settled: by an optimum, or by a proof that none exists."""
-        inside = self.method == "interior" and task.offers(antopt.Conic)
-        if inside and self._from_inside(task):
-            return True
-        if (not inside or task.space.size <= MOST_CUT) and task.offers(antopt.Convex) and self._by_cuts(task):
+        if task.offers(antopt.Conic) and (price := task.program_price()) >= task.remaining:
+            task.note(
+                f"A proof costs {price} evaluations, one for each port, which the budget does not cover."
+            )
+            return False
+        methods = {"interior": self._from_inside, "clarabel": self._by_cuts}
+        names = [name for name, form in FORMS.items() if self.method in (name, None) and task.offers(form)]
+        if task.space.size <= FEW and task.offers(antopt.Minimax):
+            names.reverse()
+        if any(methods[name](task) for name in names[: 1 if task.space.size > MOST_CUT else 2]):
             return True
         task.note("The cone program did not converge, so the optimum is not proved.")
         return False
@@ -62,7 +74,7 @@ class ConeProgram(shared.Wrapper):
         from antopt_solvers.convex.exchange import Exchange, Standing
 
         program, limits = task.program(), len(task.constraints)
-        gap_db, margins_db = self.gap_db * (3 if program.ports > LARGE else 1), np.zeros(1 + limits)
+        gap_db, margins_db = self.gap_db * (4 if task.program_price() > LARGE else 1), np.zeros(1 + limits)
 
         def propose(best: Standing) -> None:
             estimate = np.inf if best.excess_db else best.level_db

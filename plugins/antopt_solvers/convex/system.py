@@ -15,9 +15,7 @@ from antopt import Array
 from antopt_solvers.convex import bounds
 from antopt_solvers.convex.algebra import Cones, Scaling
 
-POINT_MARGIN_DB = (
-    4e-4  # designs end on their limits, and must end on the feasible side between the points too
-)
+FLOOR_DB = -140.0  # where an exact null is possible, the level must stop short of what rounding hides
 
 
 @dataclass(frozen=True)
@@ -39,12 +37,17 @@ class _Ball:
 
 
 class System:
-    """`roles` are 1 for each lowered output, 0 for a limited one, and -1 for one that is left out."""
+    """`roles` are 1 for each lowered output, 0 for a limited one, and -1 for one that is left out.
 
-    def __init__(self, program: antopt.Program, roles: Array, margins_db: Array) -> None:
+    Limits are tightened by their `margins_db`, and those of points by `between_db` more.
+    """
+
+    def __init__(self, program: antopt.Program, roles: Array, margins_db: Array, between_db: float) -> None:
         self.program, self.roles, self.size = program, np.append(roles, 0), program.normal.shape[1]
-        self._ceilings = np.append(10 ** (-(margins_db + POINT_MARGIN_DB) / 20), 1)
+        self._ceilings = np.append(10 ** (-(margins_db + between_db) / 20), 1)
+        self._ball_ceilings = np.append(10 ** (-(margins_db + 1e-5) / 20), 1)
         self.balls = [_Ball(each.output, each.root) for each in program.balls if roles[each.output] >= 0]
+        self.balls.append(_Ball(int(roles.argmax()), 10 ** (FLOOR_DB / 20) * program.normal[:1]))
         self.start = np.linalg.pinv(program.normal)[:, 0]
         self.inequalities, self.extras, self.capped = 0, 1, False
         if program.units is not None:
@@ -83,9 +86,7 @@ class System:
         self._scales = np.where(self.lowered, 1 / self.unit, 1)
         self._entry_scales = self.cones.each(self._scales)
         ceilings = self._ceilings[self.owners]
-        ceilings[: len(self.balls)] *= 10 ** (
-            0.98 * POINT_MARGIN_DB / 20
-        )  # a ball is exact, and needs next to no margin
+        ceilings[: len(self.balls)] = self._ball_ceilings[self.owners[: len(self.balls)]]
         self.h = self.cones.identity * self.cones.each(ceilings * (self.is_norm & ~self.lowered))
         self._by_t = self.cones.identity * self.cones.each(self.lowered)
 
@@ -176,4 +177,5 @@ class System:
             most = bounds.over_amplitudes(
                 form / program.units, program.normal[0] / program.units, program.max_ratio
             )
-        return float(self.unit * (-most - heads[~self.lowered].sum()) / (heads[self.lowered].sum() + 1e-300))
+        bound = self.unit * (-most - heads[~self.lowered].sum()) / (heads[self.lowered].sum() + 1e-300)
+        return float(bound) if bound > 1.01 * 10 ** (FLOOR_DB / 20) else 0.0
