@@ -71,7 +71,10 @@ def by_cvxpy(name, solver):
     program, design = {"line200": line200, "grid16-taper": grid16_taper}[name](cvxpy)
     started = time.process_time()
     program.solve(solver=solver)
-    seconds, scored = time.process_time() - started, antopt.score(CASES / f"{name}.toml", design())
+    seconds, scored = (
+        time.process_time() - started,
+        antopt.score(antopt.load_problem(CASES / f"{name}.toml"), design()),
+    )
     missed = max(0, *scored.constraints.values(), 0)
     return seconds, f"{solver}, {scored.objectives['sidelobes']:.3f} dB, limits missed by {missed:.2f} dB"
 
@@ -88,7 +91,11 @@ if __name__ == "__main__":
     factor = machine_factor()
     for name in sys.argv[1:] or TARGETS_S:
         seconds, words = in_fresh_process(solve, CASES / f"{name}.toml", GAPS_DB.get(name))
-        show(f"{name}: {words}", f"{seconds / factor:.2f} s", f"target {TARGETS_S[name]} s")
+        show(
+            f"{name}: {words}",
+            f"{seconds / factor:.2f} s",
+            f"target {TARGETS_S[name]} s; {seconds:.1f} s here",
+        )
         if name in ("line200", "grid16-taper"):
             theirs, words = min(in_fresh_process(by_cvxpy, name, each) for each in ("SCS", "CLARABEL"))
             show(f"  CVXPY: {words}", f"{theirs / factor:.1f} s", f"{theirs / seconds:.0f}x ours, target 20x")

@@ -205,7 +205,7 @@ class ArrayProblem(Problem):
         return ArrayProgram(self.variables, self.model, goals, alone=len(self.goals) == 1)
 
     def program_price(self) -> int:
-        return self.variables.active
+        return int(self.variables.active)
 
     def relocate(self, x: Array, rng: np.random.Generator) -> Array:
         part, moved = self.variables.slices[0], x.copy()

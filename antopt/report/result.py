@@ -121,7 +121,7 @@ def _front_csv(front: Sequence[Member], variables: Sequence[str]) -> str:
     """A row per design: its objectives, its other metrics, its variables, and its bound if it has one."""
     names = list({**front[0].objectives, **front[0].metrics})
     header = ["design", *names, *(f"x_{name}" if name in names else name for name in variables)]
-    rows = [
+    rows: list[list[object]] = [
         [i, *((m.metrics | m.objectives).get(name) for name in names), *m.x] for i, m in enumerate(front, 1)
     ]
     if any(member.bound_on for member in front):
