@@ -37,6 +37,11 @@ from .core.figures import Series as Series
 from .core.function import FunctionProblem as FunctionProblem
 from .core.hooks import hookimpl as hookimpl
 from .core.keeper import Point as Point
+from .core.moves import Draftable as Draftable
+from .core.moves import Moves as Moves
+from .core.moves import Placeable as Placeable
+from .core.moves import Placement as Placement
+from .core.moves import Steppable as Steppable
 from .core.paper import Case as Case
 from .core.paper import Claim as Claim
 from .core.paper import Paper as Paper

@@ -42,6 +42,9 @@ from antopt.core.problem import Evaluation, Problem, Reference, Score
 from antopt.core.programs import Conic, Program
 from antopt.core.space import Array, Space
 from antopt.core.specs import split_spec
+from antopt.arrays.shortcuts import Shortcuts
+from antopt.core.moves import Draftable, Steppable, Stepper
+from antopt.core.moves import Placeable, Placement
 
 
 class ArrayProblem(Problem):
@@ -105,7 +108,7 @@ class ArrayProblem(Problem):
     ) -> Self:
         """The same variables under another model, other goals, or another box and start. It has no metrics."""
         other = copy.copy(self)
-        for cached in ("_weight_space", "_is_conic"):
+        for cached in ("_weight_space", "_is_conic", "_shortcuts"):
             vars(other).pop(cached, None)
         other.model, other.space = model or self.model, space or self.space
         other.metrics, other.reference, other.spec = {}, Reference(), ""
@@ -130,6 +133,12 @@ class ArrayProblem(Problem):
     def offers(self, capability: type) -> bool:
         if capability is Conic:
             return self.space.continuous and self._is_conic
+        if capability is Steppable:
+            return type(self).evaluate is ArrayProblem.evaluate and self._shortcuts.has_moves
+        if capability is Placeable:
+            return type(self).evaluate is ArrayProblem.evaluate and bool(self._shortcuts.placement(self.start))
+        if capability is Draftable:
+            return bool(self._shortcuts.drafters)
         if capability is Convex:
             return self.space.continuous and self._weight_space.fits(self.goals)
         if capability is Measurable:
@@ -180,8 +189,23 @@ class ArrayProblem(Problem):
         beam = self.beam(np.asarray(x, dtype=float)[None])
         if beam.look_intensity[0] < NO_FIELD:
             return Gradient(np.full(len(self.goals), WORST), np.zeros((len(self.goals), len(x))))
-        values, slopes = zip(*(goal.soft(beam, sharpness) for goal in self.goals), strict=True)
+        values, slopes = zip(*(self._shortcuts.soft(i, beam, sharpness) for i in range(len(self.goals))), strict=True)
         return Gradient(np.array(values), np.vstack(slopes))
+
+    @cached_property
+    def _shortcuts(self) -> Shortcuts:
+        return Shortcuts(self)
+
+    def stepper(self, x: Array) -> Stepper:
+        return self._shortcuts.stepper(x)
+
+    def placement(self, x: Array) -> Placement:
+        found = self._shortcuts.placement(x)
+        assert found
+        return found
+
+    def draft(self, depth: float, rng: np.random.Generator) -> Array:
+        return self._shortcuts.draft(depth, rng)
 
     @cached_property
     def _weight_space(self) -> WeightSpace:

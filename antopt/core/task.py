@@ -30,6 +30,9 @@ from antopt.core.programs import Conic, Program
 from antopt.core.solver import Solver
 from antopt.core.space import Array, Space
 from antopt.core.view import View
+from antopt.core.moves import Draftable, Moves, Steppable, Stepper
+from dataclasses import replace
+from antopt.core.moves import Placeable, Placement
 
 DERIVATIVE_COST = 3
 
@@ -50,11 +53,15 @@ class Task(Meter):
     ) -> None:
         super().__init__(problem, budget, seconds, target, seed, observer)
         self._solvers = solvers
+        self._offered: dict[type, bool] = {}
+        self._stepper: Stepper | None = None
         self.proposal: tuple[Array, float, float] | None = None
 
     def offers(self, capability: type) -> bool:
         """Whether the problem has a capability."""
-        return self._problem.offers(capability)
+        if capability not in self._offered:
+            self._offered[capability] = self._problem.offers(capability)
+        return self._offered[capability]
 
     def gradient(self, x: ArrayLike) -> Gradient:
         """The outputs at x with their derivatives, at three evaluations. Needs `Differentiable`."""
@@ -75,6 +82,31 @@ class Task(Meter):
         point, problem = self._pay(Smoothable, x, "derivatives", DERIVATIVE_COST)
         result: Gradient = problem.smoothed(point, sharpness)
         return result
+
+    def moves(self, x: ArrayLike, sharpness: float) -> Moves:
+        """What every single move from x would do, at three evaluations. Only `evaluate` makes a design count as found.
+
+        Needs `Steppable`.
+        """
+        point, problem = self._pay(Steppable, x, "moves", DERIVATIVE_COST)
+        self._stepper = self._stepper or problem.stepper(point)
+        return self._stepper(point, sharpness)
+
+    def placement(self, x: ArrayLike) -> Placement:
+        """The problem in its elements' own coordinates. Each `loss` costs three evaluations. Needs `Placeable`."""
+        point, problem = self._pay(Placeable, x, "derivatives", 0)
+        free: Placement = problem.placement(point)
+
+        def loss(z: Array, sharpness: float, stiffness: float) -> tuple[float, Array]:
+            self._afford(DERIVATIVE_COST)
+            self._charge("derivatives", 1, DERIVATIVE_COST)
+            return free.loss(z, sharpness, stiffness)
+
+        return replace(free, loss=loss)
+
+    def draft(self, depth: float) -> Array:
+        """A start from geometry alone, from uniform at 0 to a steep density taper at 1. Needs `Draftable`; free."""
+        return self.space.repair(cast(Draftable, self._problem).draft(depth, self.rng))
 
     def blocks(self) -> Blocks:
         """Which variables are geometry and which are weights. Needs `Separable`; free."""
@@ -105,7 +137,7 @@ class Task(Meter):
             outputs or [(i, 0.0) for i in range(len(self.objectives) + len(self.constraints))]
         )
 
-    def propose(self, x: Array, estimate: float, bound: float) -> None:
+    def propose(self, x: Array, estimate: float, bound: float = -math.inf) -> None:
         """Name the best design of a long solve. It is evaluated, and the bound counts, if the run ends meanwhile."""
         self.proposal = x, estimate, bound
         if isinstance(self._problem, View):

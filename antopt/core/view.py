@@ -21,6 +21,7 @@ from antopt.core.capabilities import (
 from antopt.core.problem import Constraint, Evaluation, Objective, Problem
 from antopt.core.programs import Conic, Program
 from antopt.core.space import Array, Space
+from antopt.core.moves import Draftable, Moves, Steppable, Stepper
 
 if TYPE_CHECKING:
     from antopt.core.task import Task
@@ -44,12 +45,12 @@ class View(Problem):
         self._offsets = np.concatenate([np.zeros(1 + own), [-limit for limit in limits.values()]])
 
     def offers(self, capability: type) -> bool:
+        box, whole = self.space, self.task.space
+        same_box = np.array_equal([box.lower, box.upper], [whole.lower, whole.upper])
         if capability in (Convex, Conic):
-            box, whole = self.space, self.task.space
-            same_box = np.array_equal([box.lower, box.upper], [whole.lower, whole.upper])
-            return (
-                same_box and sorted(self._mix[0][self._mix[0] != 0]) == [1] and self.task.offers(capability)
-            )
+            return same_box and sorted(self._mix[0][self._mix[0] != 0]) == [1] and self.task.offers(capability)
+        if capability in (Steppable, Draftable):
+            return same_box and self.task.offers(capability)
         return capability in (Differentiable, Minimax, Separable, Smoothable) and self.task.offers(capability)
 
     def evaluate(self, X: Array) -> Evaluation:
@@ -62,6 +63,23 @@ class View(Problem):
 
     def relocate(self, x: Array, rng: np.random.Generator) -> Array:
         return self.task.relocate(x)
+
+    def draft(self, depth: float, rng: np.random.Generator) -> Array:
+        return self.task.draft(depth)
+
+    def stepper(self, x: Array) -> Stepper:
+        def mixed(x: Array, sharpness: float) -> Moves:
+            whole, mix = self.task.moves(x, sharpness), self._mix
+            return replace(
+                whole,
+                values=mix @ whole.values + self._offsets,
+                smoothed=mix @ whole.smoothed + self._offsets,
+                changes=mix @ whole.changes,
+                counts=~mix[:, ~whole.counts].any(axis=1),
+                jointly=lambda chosen: np.tensordot(mix, whole.jointly(chosen), 1),
+            )
+
+        return mixed
 
     def _mixed(self, whole: Gradient) -> Gradient:
         return Gradient(self._mix @ whole.values + self._offsets, self._mix @ whole.jacobian)

@@ -10,6 +10,8 @@ from antopt import arrays
 from antopt.arrays import BROADSIDE
 from antopt_problems.cec2011 import CircularArray
 from antopt_problems.chebyshev import ChebyshevFront, chebyshev_level_db
+import math
+import numpy as np
 
 METRICS = {"directivity_dbi": arrays.Directivity(), "beamwidth_deg": arrays.Beamwidth(BROADSIDE)}
 KNOWN_SPARSE = {(17, 9.744): -19.896, (37, 21.996): -21.087}
@@ -41,11 +43,9 @@ def chebyshev(
 
 
 def sparse(
-    n: Annotated[int, Field(ge=5, le=1001)] = 17, aperture: Annotated[float, Field(gt=0, le=2000)] = 9.744
+    n: Annotated[int, Field(ge=4, le=1001)] = 17, aperture: Annotated[float, Field(gt=0, le=2000)] = 9.744
 ) -> antopt.Problem:
     """The positions of a symmetric line of equal elements for the lowest level past the first null."""
-    if n % 2 == 0:
-        raise antopt.InputError(f"n must be odd, not {n}.")
     return arrays.ArrayProblem(
         layout=arrays.SharedSlack(n, aperture, min_gap=0.5, symmetric=True),
         look=BROADSIDE.direction(0),
@@ -67,11 +67,40 @@ def thinned200() -> antopt.Problem:
     )
 
 
+def thinned_planar(
+    side: Annotated[int, Field(ge=4, le=200)] = 24,
+    count: Annotated[int, Field(ge=2)] | None = None,
+    edge_deg: Annotated[float, Field(gt=0, lt=90)] | None = None,
+    outline: Literal["square", "disc"] = "square",
+) -> antopt.Problem:
+    """Which slots of a half-wave lattice to fill, up to a count, for the lowest sidelobes in any direction.
+
+    The lattice is `side` slots across. By default the count is 44% of the slots, and the edge 168 / side degrees.
+    """
+    slots = arrays.grid(side, side, 0.5)
+    slots = slots[np.linalg.norm(slots, axis=1) <= (side / 4 if outline == "disc" else side)]
+    count, edge_deg, zenith = count or math.ceil(0.44 * len(slots)), edge_deg or 168 / side, arrays.direction(0, 0)
+    if count > len(slots):
+        raise antopt.InputError(f"count must be at most the {len(slots):,} slots, not {count:,}.")
+    return arrays.ArrayProblem(
+        layout=arrays.FixedLayout(slots),
+        amplitudes=arrays.Thinning(len(slots)),
+        look=zenith,
+        goals=[
+            arrays.minimize("peak_sidelobe_db", arrays.PeakLevel(arrays.outside_cone(zenith, edge_deg))),
+            arrays.at_most("elements_on", arrays.ElementsOn(), count),
+        ],
+        metrics={"directivity_dbi": arrays.Directivity()},
+        reference=antopt.Reference(),
+    )
+
+
 @antopt.hookimpl
 def antopt_problems() -> dict[str, Callable[..., antopt.Problem]]:
     return {
         "classic-chebyshev": chebyshev,
         "classic-sparse": sparse,
         "classic-thinned200": thinned200,
+        "classic-thinned-planar": thinned_planar,
         "classic-cec2011": CircularArray,
     }

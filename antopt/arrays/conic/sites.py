@@ -13,7 +13,7 @@ class Site:
     """`beam` has equal, steered weights, and `own` is that of the design's own case."""
 
     def __init__(self, beam: Beam, own: Beam) -> None:
-        self.beam, self._own = beam, own
+        self.beam, self.own = beam, own
         self.scale = float(np.linalg.norm(beam.positions) / (np.linalg.norm(own.positions) or np.inf)) or 1.0
 
     def of(self, weights: Array, exact: bool = True) -> Beam:
@@ -44,7 +44,7 @@ class Site:
     def is_plain(self) -> bool:
         """The field is one element's pattern times the sum of weights exp(j 2 pi r . k), for k = scale u - look."""
         beam = self.beam
-        steering = np.exp(-2j * np.pi * self._own.positions[0] @ beam.setup.look)
+        steering = np.exp(-2j * np.pi * self.own.positions[0] @ beam.setup.look)
         uncoupled = beam.model.shared_pattern and type(beam).currents is Beam.currents
         return uncoupled and bool(np.abs(beam.weights[0] - steering).max() < 1e-9)
 

@@ -47,6 +47,18 @@ class Lattice:
     def is_plane(self) -> bool:
         return bool(self.steps[0, 0] and self.steps[1, 1])
 
+    def unfolded(self) -> "Lattice":
+        """A line as a single row, whose first step is zero."""
+        if self.is_plane:
+            return self
+        indices = np.outer(self.indices @ [self.shape[1], 1], [0, 1])
+        return Lattice(self.origin, self.steps * [[0], [1]], indices, (1, int(indices.max()) + 1))
+
+    @property
+    def axes(self) -> Array:
+        """Those of the two steps."""
+        return np.array([1, 0] if self.steps[1, 0] else [0, 1])
+
     def grid(self, currents: Array, u: Array, v: Array) -> Array:
         """For a plane, the field indexed [u, v]."""
         x, y = (self.origin[i] + self.steps[i, i] * np.arange(self.shape[i]) for i in (0, 1))

@@ -76,7 +76,7 @@ class Sharing:
         # A column per use of each variable; variables with fewer uses repeat one, and are weighted for it.
         members = np.argsort(self.index, kind="stable")
         firsts = np.cumsum(self.uses) - self.uses
-        self._members = [members[firsts + use % self.uses] for use in range(int(np.lcm.reduce(self.uses)))]
+        self.members = [members[firsts + use % self.uses] for use in range(int(np.lcm.reduce(self.uses)))]
 
     def names(self, pattern: str) -> list[str]:
         return [pattern.format(i + 1) for i in range(self.size)]
@@ -85,7 +85,7 @@ class Sharing:
         """Values (..., count) summed per variable, (..., size)."""
         if not self.symmetric:
             return values
-        return np.asarray(sum(values[..., each] for each in self._members) * (self.uses / len(self._members)))
+        return np.asarray(sum(values[..., each] for each in self.members) * (self.uses / len(self.members)))
 
     def mean(self, values: Array) -> Array:
         return np.asarray(self.total(values) / self.uses)

@@ -7,21 +7,27 @@ from typing import ClassVar
 
 import antopt
 from antopt_solvers import shared
-from antopt_solvers.auto import blackbox, hopping, large, mixed, tabu
+from antopt_solvers.auto import blackbox, hopping, large, mixed, placing, switching, tabu
 from antopt_solvers.convex.solver import ConeProgram, applies
 from antopt_solvers.epsilon import Epsilon
+
+FEW = 20  # variables, for which SQP alone does as well
 
 
 def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
     space = task.space
     if len(task.objectives) > 1:
         return "the epsilon-constraint method", Epsilon().solve
+    if task.offers(antopt.Steppable):
+        return "tabu search over all moves at once", switching.search
     if space.discrete.all():
         return "tabu search", tabu.search
     if not task.offers(antopt.Differentiable) and not task.offers(antopt.Minimax):
         return "quadratic models, then CMA-ES and differential evolution", blackbox.search
     if not space.continuous:
         return "tabu search and gradient descent in turn", mixed.search
+    if task.offers(antopt.Placeable) and space.size > FEW:
+        return "p-norm descents on the positions, from density tapers", placing.search
     if large.is_large(task):
         return "basin hopping over smoothed gradient descent", large.search
     return "basin hopping over minimax SQP", hopping.search
@@ -52,7 +58,7 @@ class Auto:
             modules += ConeProgram.modules
         if problem is None or len(problem.objectives) > 1:
             modules += ["moocore"]
-        if problem is None or not (problem.offers(antopt.Differentiable) and problem.space.continuous):
+        if problem is None or not (problem.offers(antopt.Steppable) or problem.offers(antopt.Differentiable)):
             modules += ["cma"]
         for module in modules:
             importlib.import_module(module)

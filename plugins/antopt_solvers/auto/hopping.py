@@ -7,8 +7,11 @@ import numpy as np
 import antopt
 from antopt import Array
 from antopt_solvers.local import smooth, sqp
+from antopt_solvers import shared
+import itertools
 
 PATIENCE = 40  # kicks without a gain before a fresh start
+DRAWS = 30
 PROMISING = 0.01  # a rough optimum within this share of the best is finished
 
 
@@ -33,16 +36,35 @@ def _descend(task: antopt.Task, x: Array, to_beat: float) -> tuple[Array, float]
     return x, merit
 
 
+def _drawn(task: antopt.Task) -> Array:
+    """The best of some regular designs: one value for each block of like variables, or a draft, with a little noise."""
+    space, rng, loss = task.space, task.rng, shared.penalised(task)
+    count = int(np.clip(task.remaining / 20, 1, DRAWS))
+    units = rng.random((count, space.size))
+    if task.offers(antopt.Separable):
+        blocks = task.blocks()
+        for block in (blocks.geometry, blocks.amplitudes, blocks.phases_rad):
+            units[:, block] = rng.random((count, 1))
+    if task.offers(antopt.Draftable):
+        units = space.to_unit(np.array([task.draft(depth) for depth in rng.random(count // 6 + 1)]))
+    units = np.clip(units + 0.01 * rng.normal(size=units.shape), 0, 1)
+    return space.from_unit(units[loss(units).argmin()])
+
+
 def search(task: antopt.Task) -> None:
     space = task.space
     start = space.sample(task.rng, 1)[0] if space.start is None else space.start
     fresh = smooth.jittered(task, start, 0.05)
-    while True:
+    for restart in itertools.count():
         here, least = sqp.descend(task, fresh, iterations=100 + 4 * space.size)
         failures = 0
-        while failures < PATIENCE:
-            there, merit = _descend(task, kicked(task, here), least)
+        for turn in itertools.count(1):
+            # Most kicks stay in a wide basin, so the first of them alternate with new starts.
+            anew = not restart and turn & (turn - 1) == 0
+            there, merit = _descend(task, _drawn(task) if anew else kicked(task, here), least)
             failures = 0 if merit < least - 1e-4 * abs(least) else failures + 1
             if merit < least:
                 here, least = there, merit
-        fresh = smooth.jittered(task, start, task.rng.uniform(0.1, 1))
+            if failures >= PATIENCE:
+                break
+        fresh = _drawn(task) if restart % 2 else smooth.jittered(task, start, task.rng.uniform(0.1, 1))

@@ -76,7 +76,7 @@ class Exchange:
     def _is_done(self) -> bool:
         """Survey the present design, ever more closely while it seems good enough; add the peaks that it finds."""
         iterate, best = self._iterate, self.standing
-        if self._effort == 0 and iterate.gap < ROUGH_GAP:
+        if self._effort == 0 and iterate.gap < max(ROUGH_GAP, self._gap_db):
             self._look_closer()
         while True:
             points, outputs, excesses = self._survey(iterate.design)

@@ -61,11 +61,25 @@ def lbfgs(loss: Callable[[Array], tuple[float, Array]], x: Array, space: antopt.
     return best
 
 
+def _round_the_clock(loss: Lagrangian, x: Array, phases: Array, calls: int) -> Array:
+    """Phases that may make a whole turn are not stopped at its ends."""
+    space, turns = loss.task.space, np.zeros(len(x))
+    turns[phases] = 2 * np.pi * ((space.upper - space.lower)[phases] >= 2 * np.pi - 1e-9)
+
+    def wrapped(z: Array) -> Array:
+        return np.where(turns, space.lower + (z - space.lower) % (2 * np.pi), z)
+
+    wide = antopt.Space(space.lower - 9 * turns, space.upper + 9 * turns, scales=space.scales)
+    return wrapped(lbfgs(lambda z: loss(wrapped(z)), x, wide, calls))
+
+
 def minimise(loss: Lagrangian, x: Array, calls: int) -> Array:
     """L-BFGS on the task's variables, with free complex weights as real and imaginary parts."""
     task, space = loss.task, loss.task.space
-    if not (task.offers(antopt.Separable) and complex_weights.are_free(blocks := task.blocks(), space)):
+    if not task.offers(antopt.Separable):
         return lbfgs(loss, x, space, calls)
+    if not complex_weights.are_free(blocks := task.blocks(), space):
+        return _round_the_clock(loss, x, blocks.phases_rad, calls)
     real, imaginary = blocks.amplitudes, blocks.phases_rad
 
     def polar(z: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Peak levels of fixed layouts on fixed samples: rougher than `evaluate`, and far cheaper to update."""

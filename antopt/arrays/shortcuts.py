@@ -1,0 +1,143 @@
+"""What an array problem offers to large searches: drafts, moves, placements, and smoothed levels by FFT."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.compiled import compiled
+from antopt.arrays.field.lattice import lattice_of
+from antopt.arrays.goals import Goal
+from antopt.arrays.measures.gains import ElementsOn
+from antopt.arrays.measures.geometry import Spacing
+from antopt.arrays.review import parts_of
+from antopt.arrays.sampled.samples import Part, parts_in
+from antopt.arrays.variables import drafts
+from antopt.arrays.variables.excitations import BitPhases, Thinning
+from antopt.arrays.variables.layouts import SharedSlack
+from antopt.arrays.variables.planar import FreePlanar
+from antopt.core.space import Array
+from antopt.arrays.sampled import placing
+from antopt.arrays.sampled.samples import per_lobe_at
+from antopt.core.moves import Placement
+from antopt.arrays.measures.geometry import Radius
+from antopt.arrays.variables.excitations import FixedAmplitudes, Steered
+from antopt.arrays.regions.cuts import Arc
+
+if TYPE_CHECKING:
+    from antopt.arrays.problem import ArrayProblem
+    from antopt.arrays.sampled.spectrum import Spectrum
+    from antopt.arrays.sampled.stepper import ArrayStepper
+
+SHARPEST = 512  # beyond it, true peaks count
+
+
+def _limits(goals: Sequence[Goal], kind: type) -> tuple[float, float]:
+    """The least and the most that goals allow of a kind of measure."""
+    own = [part.goal for part in parts_of(goals) if isinstance(part.measure, kind)]
+    least, most = ([goal.limit for goal in own if goal.limit is not None and goal.sign == sign] for sign in (-1, 1))
+    return max(least, default=0), min(most, default=np.inf)
+
+
+def _is_outline(goal: Goal, layout: FreePlanar) -> bool:
+    measure = goal.measure
+    if type(measure) is Radius:
+        return goal.sign > 0 and np.allclose(measure.centre[:2], layout.centre)
+    return type(measure) is Spacing and goal.sign < 0 and not measure.tiles
+
+
+class Shortcuts:
+    def __init__(self, problem: "ArrayProblem") -> None:
+        self._problem, self._variables = problem, problem.variables
+        self._spectra: dict[tuple[int, int], Spectrum] = {}
+
+    @cached_property
+    def _own(self) -> Beam:
+        """With equal, steered weights."""
+        variables = self._variables
+        positions = variables.decode(self._problem.start[None])[0]
+        weights = np.exp(-2j * np.pi * positions @ variables.setup.look) * (np.arange(variables.count) < variables.active)
+        return self._problem.model(positions, weights, replace(variables.setup, real=False))
+
+    def stepper(self, x: Array) -> "ArrayStepper":
+        from antopt.arrays.sampled.stepper import ArrayStepper
+
+        compiled("powers")
+        return ArrayStepper(self._variables, self._problem.goals, self._problem.beam, self._own, x)
+
+    @cached_property
+    def has_moves(self) -> bool:
+        fixed = not self._variables.layout.names and self._problem.space.discrete.all()
+        return bool(fixed and self.stepper(self._problem.start).fits)
+
+    @cached_property
+    def drafters(self) -> dict[int, Callable[[float, np.random.Generator], Array]]:
+        """By the index of the block that each drafts."""
+        (layout, amplitudes, phases), goals = self._variables.blocks, self._problem.goals
+        found: dict[int, Callable[[float, np.random.Generator], Array]] = {}
+        places = self._own.positions[0, : self._variables.active]
+        if type(layout) is SharedSlack:
+            found[0] = lambda depth, _: drafts.on_line(layout, depth)
+        elif type(layout) is FreePlanar:
+            found[0] = lambda *how: drafts.in_plane(layout, _limits(goals, Spacing)[0], *how)
+        if isinstance(amplitudes, Thinning):
+            found[1] = lambda *how: drafts.thinned(places, amplitudes.sharing, _limits(goals, ElementsOn), *how)
+        if isinstance(phases, BitPhases):
+            ideal_rad = -np.angle(self._own.look_responses[: len(places)])
+            found[2] = lambda *how: drafts.dithered(phases, ideal_rad, *how)
+        return found
+
+    def draft(self, depth: float, rng: np.random.Generator) -> Array:
+        x = self._problem.start.copy()
+        for block, drafter in self.drafters.items():
+            x[self._variables.slices[block]] = drafter(depth, rng)
+        return x
+
+    def placement(self, x: Array) -> Placement | None:
+        """None unless equal elements move to lower peaks, under no limits but their spacing and outline."""
+        (layout, amplitudes, phases), (objective, *limits) = self._variables.blocks, self._problem.goals
+        equal = type(amplitudes) is FixedAmplitudes and not np.ptp(amplitudes.values) and type(phases) is Steered
+        if not (equal and type(layout) in (SharedSlack, FreePlanar) and self._variables.active == self._variables.count):
+            return None
+        parts = parts_in(objective, self._own, self._problem.beam(x[None]), past_null=True)
+        if not parts or not all(part.site.is_plain for part in parts):
+            return None
+        parts = [replace(part, gain=part.gain / abs(self._own.look_responses[0])) for part in parts]
+        moving = [getattr(part.region, "past_null", part.region.moves) for part in parts]
+        if isinstance(layout, SharedSlack):
+            fits = not limits and len(set(moving)) == 1 and all(isinstance(part.view, Arc) or not moving[0] for part in parts)
+            views = [replace(part, region=part.view) for part in parts]
+            return placing.on_line(layout, views, moving[0]) if fits and layout.count > 4 else None
+        assert isinstance(layout, FreePlanar)
+        if any(getattr(part.region, "past_null", False) for part in parts) or not all(
+            goal.limit is not None and _is_outline(goal, layout) for goal in limits
+        ):
+            return None
+        return placing.in_plane(layout, parts, _limits(limits, Spacing)[0], min(_limits(limits, Radius)[1], layout.extent / 2))
+
+    @cached_property
+    def _on_lattice(self) -> list[list[Part] | None]:
+        """The parts of each goal that an FFT can sample."""
+        goals = self._problem.goals
+        if self._variables.layout.names or not lattice_of(self._own.positions[0]):
+            return [None] * len(goals)
+        found = [parts_in(goal, self._own, self._own) for goal in goals]
+        return [each if each and all(p.site.is_plain and not p.region.moves for p in each) else None for each in found]
+
+    def soft(self, output: int, beam: Beam, sharpness: float) -> tuple[float, Array]:
+        """A goal's smoothed value and its slope."""
+        if not (sharpness <= SHARPEST and (parts := self._on_lattice[output])):
+            return self._problem.goals[output].soft(beam, sharpness)
+        if (output, per_lobe := per_lobe_at(sharpness)) not in self._spectra:
+            from antopt.arrays.sampled.spectrum import Spectrum
+
+            lattice = self._own.lattice
+            assert lattice
+            self._spectra[output, per_lobe] = Spectrum(parts, lattice, per_lobe, real=False)
+        unsteer, responses = self._own.weights[0].conj(), self._own.look_responses
+        norm, look = self._spectra[output, per_lobe](beam.weights[0] * unsteer, max(round(sharpness / 2), 1)), beam.weights[0] @ responses
+        slope = 20 / np.log(10) * (norm.slopes() * unsteer - responses / look)
+        return float(10 * np.log10(norm.smoothed / abs(look) ** 2)), beam.pull(slope[None], None)
