@@ -53,6 +53,7 @@ from .core.problem import Reference as Reference
 from .core.problem import Score as Score
 from .core.programs import Conic as Conic
 from .core.programs import Program as Program
+from .core.programs import Reweighable as Reweighable
 from .core.registry import API_VERSION as API_VERSION
 from .core.simulation import Simulation as Simulation
 from .core.solver import Solver as Solver

@@ -47,9 +47,9 @@ def line200(cp):
         u = np.concatenate([np.linspace(a, b, int(100 * PER_LOBE * (b - a)) + 2) for a, b in spans])
         return np.exp(2j * np.pi * np.outer(u - look, x))
 
-    w = cp.Variable(200, complex=True)
-    limits = [cp.sum(w) == 1, cp.abs(rows((-40, -35), (30, 32)) @ w) <= 10 ** (-70 / 20)]
-    program = cp.Problem(cp.Minimize(cp.max(cp.abs(rows((-90, 19), (21, 90)) @ w))), limits)
+    w = cp.Variable(200, complex=True)  # scaled so that weights, level and limit are all near 1
+    limits = [cp.sum(w) == 200, cp.abs(10 ** (70 / 20) / 200 * rows((-40, -35), (30, 32)) @ w) <= 1]
+    program = cp.Problem(cp.Minimize(cp.max(cp.abs(0.4 * rows((-90, 19), (21, 90)) @ w))), limits)
     return program, lambda: np.append(abs(w.value) / abs(w.value).max(), np.angle(w.value))
 
 

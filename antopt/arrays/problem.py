@@ -21,6 +21,7 @@ from antopt.arrays.measures.worst import Case, Worst
 from antopt.arrays.models.model import Model
 from antopt.arrays.regions.cuts import Arc, Plane, arcs_in_one_plane
 from antopt.arrays.regions.sidelobes import past_first_null
+from antopt.arrays.shortcuts import Shortcuts
 from antopt.arrays.variables.blocks import Block
 from antopt.arrays.variables.layouts import Layout
 from antopt.arrays.variables.mapping import Variables
@@ -38,13 +39,11 @@ from antopt.core.capabilities import (
 )
 from antopt.core.errors import InputError, unknown
 from antopt.core.figures import Figure
+from antopt.core.moves import Draftable, Placeable, Placement, Steppable, Stepper
 from antopt.core.problem import Evaluation, Problem, Reference, Score
-from antopt.core.programs import Conic, Program
+from antopt.core.programs import Conic, Program, Reweighable
 from antopt.core.space import Array, Space
 from antopt.core.specs import split_spec
-from antopt.arrays.shortcuts import Shortcuts
-from antopt.core.moves import Draftable, Steppable, Stepper
-from antopt.core.moves import Placeable, Placement
 
 
 class ArrayProblem(Problem):
@@ -131,12 +130,16 @@ class ArrayProblem(Problem):
         return self._arcs[0].plane if self._arcs else None
 
     def offers(self, capability: type) -> bool:
-        if capability is Conic:
-            return self.space.continuous and self._is_conic
+        if capability in (Conic, Reweighable):
+            return (
+                self.setup.moving == (capability is Reweighable) and self.space.continuous and self._is_conic
+            )
         if capability is Steppable:
             return type(self).evaluate is ArrayProblem.evaluate and self._shortcuts.has_moves
         if capability is Placeable:
-            return type(self).evaluate is ArrayProblem.evaluate and bool(self._shortcuts.placement(self.start))
+            return type(self).evaluate is ArrayProblem.evaluate and bool(
+                self._shortcuts.placement(self.start)
+            )
         if capability is Draftable:
             return bool(self._shortcuts.drafters)
         if capability is Convex:
@@ -189,7 +192,9 @@ class ArrayProblem(Problem):
         beam = self.beam(np.asarray(x, dtype=float)[None])
         if beam.look_intensity[0] < NO_FIELD:
             return Gradient(np.full(len(self.goals), WORST), np.zeros((len(self.goals), len(x))))
-        values, slopes = zip(*(self._shortcuts.soft(i, beam, sharpness) for i in range(len(self.goals))), strict=True)
+        values, slopes = zip(
+            *(self._shortcuts.soft(i, beam, sharpness) for i in range(len(self.goals))), strict=True
+        )
         return Gradient(np.array(values), np.vstack(slopes))
 
     @cached_property
@@ -219,14 +224,21 @@ class ArrayProblem(Problem):
     @cached_property
     def _is_conic(self) -> bool:
         try:
-            self.program([(index, 0.0) for index in range(len(self.goals))])
+            # The start's geometry may be convex by its symmetry alone.
+            anywhere = self.space.sample(np.random.default_rng(0), 1)[0]
+            self.program_at(anywhere, [(index, 0.0) for index in range(len(self.goals))])
         except NotConic:
             return False
         return type(self).evaluate is ArrayProblem.evaluate
 
     def program(self, outputs: Sequence[tuple[int, float]]) -> Program:
+        return self.program_at(self.start, outputs)
+
+    def program_at(self, x: Array, outputs: Sequence[tuple[int, float]]) -> Program:
         goals = [(self.goals[index], offset_db) for index, offset_db in outputs]
-        return ArrayProgram(self.variables, self.model, goals, alone=len(self.goals) == 1)
+        return ArrayProgram(
+            self.variables, self.model, goals, len(self.goals) == 1, x[self.variables.slices[0]]
+        )
 
     def program_price(self) -> int:
         return int(self.variables.active)

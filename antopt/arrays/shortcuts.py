@@ -12,20 +12,17 @@ from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.lattice import lattice_of
 from antopt.arrays.goals import Goal
 from antopt.arrays.measures.gains import ElementsOn
-from antopt.arrays.measures.geometry import Spacing
+from antopt.arrays.measures.geometry import Radius, Spacing
+from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.review import parts_of
-from antopt.arrays.sampled.samples import Part, parts_in
+from antopt.arrays.sampled import placing
+from antopt.arrays.sampled.samples import Part, parts_in, per_lobe_at
 from antopt.arrays.variables import drafts
-from antopt.arrays.variables.excitations import BitPhases, Thinning
+from antopt.arrays.variables.excitations import BitPhases, FixedAmplitudes, Steered, Thinning
 from antopt.arrays.variables.layouts import SharedSlack
 from antopt.arrays.variables.planar import FreePlanar
-from antopt.core.space import Array
-from antopt.arrays.sampled import placing
-from antopt.arrays.sampled.samples import per_lobe_at
 from antopt.core.moves import Placement
-from antopt.arrays.measures.geometry import Radius
-from antopt.arrays.variables.excitations import FixedAmplitudes, Steered
-from antopt.arrays.regions.cuts import Arc
+from antopt.core.space import Array
 
 if TYPE_CHECKING:
     from antopt.arrays.problem import ArrayProblem
@@ -38,7 +35,9 @@ SHARPEST = 512  # beyond it, true peaks count
 def _limits(goals: Sequence[Goal], kind: type) -> tuple[float, float]:
     """The least and the most that goals allow of a kind of measure."""
     own = [part.goal for part in parts_of(goals) if isinstance(part.measure, kind)]
-    least, most = ([goal.limit for goal in own if goal.limit is not None and goal.sign == sign] for sign in (-1, 1))
+    least, most = (
+        [goal.limit for goal in own if goal.limit is not None and goal.sign == sign] for sign in (-1, 1)
+    )
     return max(least, default=0), min(most, default=np.inf)
 
 
@@ -59,7 +58,9 @@ class Shortcuts:
         """With equal, steered weights."""
         variables = self._variables
         positions = variables.decode(self._problem.start[None])[0]
-        weights = np.exp(-2j * np.pi * positions @ variables.setup.look) * (np.arange(variables.count) < variables.active)
+        weights = np.exp(-2j * np.pi * positions @ variables.setup.look) * (
+            np.arange(variables.count) < variables.active
+        )
         return self._problem.model(positions, weights, replace(variables.setup, real=False))
 
     def stepper(self, x: Array) -> "ArrayStepper":
@@ -84,7 +85,9 @@ class Shortcuts:
         elif type(layout) is FreePlanar:
             found[0] = lambda *how: drafts.in_plane(layout, _limits(goals, Spacing)[0], *how)
         if isinstance(amplitudes, Thinning):
-            found[1] = lambda *how: drafts.thinned(places, amplitudes.sharing, _limits(goals, ElementsOn), *how)
+            found[1] = lambda *how: drafts.thinned(
+                places, amplitudes.sharing, _limits(goals, ElementsOn), *how
+            )
         if isinstance(phases, BitPhases):
             ideal_rad = -np.angle(self._own.look_responses[: len(places)])
             found[2] = lambda *how: drafts.dithered(phases, ideal_rad, *how)
@@ -99,8 +102,14 @@ class Shortcuts:
     def placement(self, x: Array) -> Placement | None:
         """None unless equal elements move to lower peaks, under no limits but their spacing and outline."""
         (layout, amplitudes, phases), (objective, *limits) = self._variables.blocks, self._problem.goals
-        equal = type(amplitudes) is FixedAmplitudes and not np.ptp(amplitudes.values) and type(phases) is Steered
-        if not (equal and type(layout) in (SharedSlack, FreePlanar) and self._variables.active == self._variables.count):
+        equal = (
+            type(amplitudes) is FixedAmplitudes and not np.ptp(amplitudes.values) and type(phases) is Steered
+        )
+        if not (
+            equal
+            and type(layout) in (SharedSlack, FreePlanar)
+            and self._variables.active == self._variables.count
+        ):
             return None
         parts = parts_in(objective, self._own, self._problem.beam(x[None]), past_null=True)
         if not parts or not all(part.site.is_plain for part in parts):
@@ -108,7 +117,11 @@ class Shortcuts:
         parts = [replace(part, gain=part.gain / abs(self._own.look_responses[0])) for part in parts]
         moving = [getattr(part.region, "past_null", part.region.moves) for part in parts]
         if isinstance(layout, SharedSlack):
-            fits = not limits and len(set(moving)) == 1 and all(isinstance(part.view, Arc) or not moving[0] for part in parts)
+            fits = (
+                not limits
+                and len(set(moving)) == 1
+                and all(isinstance(part.view, Arc) or not moving[0] for part in parts)
+            )
             views = [replace(part, region=part.view) for part in parts]
             return placing.on_line(layout, views, moving[0]) if fits and layout.count > 4 else None
         assert isinstance(layout, FreePlanar)
@@ -116,7 +129,9 @@ class Shortcuts:
             goal.limit is not None and _is_outline(goal, layout) for goal in limits
         ):
             return None
-        return placing.in_plane(layout, parts, _limits(limits, Spacing)[0], min(_limits(limits, Radius)[1], layout.extent / 2))
+        return placing.in_plane(
+            layout, parts, _limits(limits, Spacing)[0], min(_limits(limits, Radius)[1], layout.extent / 2)
+        )
 
     @cached_property
     def _on_lattice(self) -> list[list[Part] | None]:
@@ -125,7 +140,10 @@ class Shortcuts:
         if self._variables.layout.names or not lattice_of(self._own.positions[0]):
             return [None] * len(goals)
         found = [parts_in(goal, self._own, self._own) for goal in goals]
-        return [each if each and all(p.site.is_plain and not p.region.moves for p in each) else None for each in found]
+        return [
+            each if each and all(p.site.is_plain and not p.region.moves for p in each) else None
+            for each in found
+        ]
 
     def soft(self, output: int, beam: Beam, sharpness: float) -> tuple[float, Array]:
         """A goal's smoothed value and its slope."""
@@ -138,6 +156,9 @@ class Shortcuts:
             assert lattice
             self._spectra[output, per_lobe] = Spectrum(parts, lattice, per_lobe, real=False)
         unsteer, responses = self._own.weights[0].conj(), self._own.look_responses
-        norm, look = self._spectra[output, per_lobe](beam.weights[0] * unsteer, max(round(sharpness / 2), 1)), beam.weights[0] @ responses
+        norm, look = (
+            self._spectra[output, per_lobe](beam.weights[0] * unsteer, max(round(sharpness / 2), 1)),
+            beam.weights[0] @ responses,
+        )
         slope = 20 / np.log(10) * (norm.slopes() * unsteer - responses / look)
         return float(10 * np.log10(norm.smoothed / abs(look) ** 2)), beam.pull(slope[None], None)

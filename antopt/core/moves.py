@@ -37,12 +37,12 @@ class Steppable(Protocol):
 @runtime_checkable
 class Draftable(Protocol):
     def draft(self, depth: float, rng: np.random.Generator) -> Array:
-        """A start that geometry alone suggests, such as a density taper. `depth` runs from uniform at 0 to steep at 1."""
+        """A start from geometry alone, such as a density taper. `depth` runs from uniform at 0 to steep at 1."""
 
 
 @dataclass(frozen=True)
 class Placement:
-    """A problem in its elements' own coordinates z, in wavelengths. They may crowd and pass each other, at a penalty."""
+    """A problem in its elements' own coordinates z, in wavelengths. They may crowd each other, at a penalty."""
 
     to_z: Callable[[Array], Array]
     to_x: Callable[[Array], Array]

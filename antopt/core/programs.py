@@ -68,3 +68,13 @@ class Conic(Protocol):
 
     def program_price(self) -> int:
         """In evaluations: for an array, its ports."""
+
+
+@runtime_checkable
+class Reweighable(Protocol):
+    """A `Separable` problem that is convex while its geometry is held. A subtask whose box holds it is `Conic`."""
+
+    def program_at(self, x: Array, outputs: Sequence[tuple[int, float]]) -> Program:
+        """The program of the weights, with the geometry of x."""
+
+    def program_price(self) -> int: ...

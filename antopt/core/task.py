@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -25,14 +26,12 @@ from antopt.core.capabilities import (
 from antopt.core.errors import SolverError
 from antopt.core.keeper import Point, Proof
 from antopt.core.meter import Meter, Stop
+from antopt.core.moves import Draftable, Moves, Placeable, Placement, Steppable, Stepper
 from antopt.core.problem import Evaluation, Problem
-from antopt.core.programs import Conic, Program
+from antopt.core.programs import Conic, Program, Reweighable
 from antopt.core.solver import Solver
 from antopt.core.space import Array, Space
 from antopt.core.view import View
-from antopt.core.moves import Draftable, Moves, Steppable, Stepper
-from dataclasses import replace
-from antopt.core.moves import Placeable, Placement
 
 DERIVATIVE_COST = 3
 
@@ -129,13 +128,15 @@ class Task(Meter):
         """What `program` costs: one evaluation per port. Needs `Conic`; free."""
         return cast(Conic, self._problem).program_price()
 
-    def program(self, outputs: Sequence[tuple[int, float]] | None = None) -> Program:
-        """The whole convex program, by default of all the outputs. Needs `Conic`."""
-        price = self.program_price() if self.offers(Conic) else 0
-        problem: Conic = self._pay(Conic, self.space.lower, "convex_solves", price)[1]
-        return problem.program(
-            outputs or [(i, 0.0) for i in range(len(self.objectives) + len(self.constraints))]
+    def program(self, outputs: Sequence[tuple[int, float]] | None = None, at: Array | None = None) -> Program:
+        """The whole convex program, by default of all the outputs. Needs `Conic`, or `at` a geometry, `Reweighable`."""
+        kind, outputs = (
+            Conic if at is None else Reweighable,
+            outputs or [(i, 0.0) for i in range(len(self.objectives) + len(self.constraints))],
         )
+        price = self.program_price() if self.offers(kind) else 0
+        point, problem = self._pay(kind, self.space.lower if at is None else at, "convex_solves", price)
+        return cast(Program, problem.program(outputs) if at is None else problem.program_at(point, outputs))
 
     def propose(self, x: Array, estimate: float, bound: float = -math.inf) -> None:
         """Name the best design of a long solve. It is evaluated, and the bound counts, if the run ends meanwhile."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,10 +19,10 @@ from antopt.core.capabilities import (
     Terms,
     scaled,
 )
-from antopt.core.problem import Constraint, Evaluation, Objective, Problem
-from antopt.core.programs import Conic, Program
-from antopt.core.space import Array, Space
 from antopt.core.moves import Draftable, Moves, Steppable, Stepper
+from antopt.core.problem import Constraint, Evaluation, Objective, Problem
+from antopt.core.programs import Conic, Program, Reweighable
+from antopt.core.space import Array, Space
 
 if TYPE_CHECKING:
     from antopt.core.task import Task
@@ -47,11 +48,23 @@ class View(Problem):
     def offers(self, capability: type) -> bool:
         box, whole = self.space, self.task.space
         same_box = np.array_equal([box.lower, box.upper], [whole.lower, whole.upper])
-        if capability in (Convex, Conic):
-            return same_box and sorted(self._mix[0][self._mix[0] != 0]) == [1] and self.task.offers(capability)
+        if capability in (Convex, Conic, Reweighable):
+            fits = (same_box and self.task.offers(capability)) or (
+                capability is Conic and self._holds_geometry
+            )
+            return fits and sorted(self._mix[0][self._mix[0] != 0]) == [1]
         if capability in (Steppable, Draftable):
             return same_box and self.task.offers(capability)
         return capability in (Differentiable, Minimax, Separable, Smoothable) and self.task.offers(capability)
+
+    @cached_property
+    def _holds_geometry(self) -> bool:
+        """The box fixes all the geometry of a `Reweighable` problem, and leaves all else free."""
+        if not self.task.offers(Reweighable):
+            return False
+        widths = self.task.space.upper - self.task.space.lower
+        widths[self.blocks().geometry] = 0
+        return np.array_equal(self.space.upper - self.space.lower, widths)
 
     def evaluate(self, X: Array) -> Evaluation:
         result = self.task.evaluate(X)
@@ -75,7 +88,7 @@ class View(Problem):
                 values=mix @ whole.values + self._offsets,
                 smoothed=mix @ whole.smoothed + self._offsets,
                 changes=mix @ whole.changes,
-                counts=~mix[:, ~whole.counts].any(axis=1),
+                counts=np.abs(mix) @ ~whole.counts == 0,
                 jointly=lambda chosen: np.tensordot(mix, whole.jointly(chosen), 1),
             )
 
@@ -109,8 +122,11 @@ class View(Problem):
         return replace(form, norms=norms)
 
     def program(self, outputs: Sequence[tuple[int, float]]) -> Program:
+        return self.program_at(self.space.lower if self._holds_geometry else None, outputs)
+
+    def program_at(self, x: Array | None, outputs: Sequence[tuple[int, float]]) -> Program:
         return self.task.program(
-            [(int(self._mix[i].argmax()), offset + self._offsets[i]) for i, offset in outputs]
+            [(int(self._mix[i].argmax()), offset + self._offsets[i]) for i, offset in outputs], x
         )
 
     def program_price(self) -> int:

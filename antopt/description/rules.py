@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from antopt.arrays.field.lattice import lattice_of
 from antopt.core.errors import InputError, located
 from antopt.description.geometry import Geometry, closest
 from antopt.description.goal_keys import GoalKeys, RegionKeys
 from antopt.description.keys import Keys
-from antopt.description.types import MAX_ELEMENTS
+from antopt.description.types import MAX_ELEMENTS, MAX_SLOTS
 
 MAX_CASES = 100  # beam directions times frequencies
 MAX_LINE_EXTENT = 2500  # wavelengths, in a cut
@@ -52,13 +53,16 @@ def _check_array(keys: Keys) -> None:
         'array.unit: is for a table of positions. Write other lengths like "42.85 mm"',
     )
     if array.grid:
-        _check_count(array.grid.elements[0] * array.grid.elements[-1], "array.grid.elements")
+        _check_count(keys, array.grid.elements[0] * array.grid.elements[-1], "array.grid.elements")
 
 
-def _check_count(count: int, key: str) -> None:
+def _check_count(keys: Keys, count: int, key: str) -> None:
+    vary, like = keys.vary, not keys.array.given("dipoles", "patterns", "touchstone")
+    thinned = like and vary.thinning and not (vary.phases or vary.positions)
     _refuse(
-        not 1 <= count <= MAX_ELEMENTS,
-        f"{key}: an array has from 1 to {MAX_ELEMENTS:,} elements, not {count:,}",
+        not 1 <= count <= (MAX_SLOTS if thinned else MAX_ELEMENTS),
+        f"{key}: an array has from 1 to {MAX_ELEMENTS:,} elements, or up to {MAX_SLOTS:,} slots for like elements "
+        f"that are only thinned, not {count:,}",
     )
 
 
@@ -128,7 +132,11 @@ def _check_goal(goal: GoalKeys) -> None:
 def check_geometry(keys: Keys, geometry: Geometry) -> None:
     """What depends on the positions, as soon as they are known."""
     positions, hertz = geometry.positions, keys.frequencies_hz or [1.0]
-    _check_count(len(positions), "array")
+    _check_count(keys, len(positions), "array")
+    _refuse(
+        len(positions) > MAX_ELEMENTS and not lattice_of(positions),
+        f"array: over {MAX_ELEMENTS:,} slots must lie on a lattice along x and y, to within 1e-9 wavelengths",
+    )
     in_cut, scales = keys.in_cut(geometry.on_axis), np.divide(hertz, hertz[0])
     reach = max(geometry.extent, geometry.reach * scales.max())
     most = MAX_LINE_EXTENT if in_cut else MAX_AREA_EXTENT

@@ -5,6 +5,7 @@ from typing import Annotated, TypeVar
 from pydantic import BeforeValidator, Field
 
 MAX_ELEMENTS = 5000
+MAX_SLOTS = 40_000  # of a lattice that is only thinned
 
 T = TypeVar("T")
 Listed = Annotated[

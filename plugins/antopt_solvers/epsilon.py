@@ -2,25 +2,27 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
+from pydantic import Field
 
 import antopt
 from antopt import Array
 from antopt_solvers import shared
 from antopt_solvers.convex.solver import ConeProgram, applies
-from antopt_solvers.local import smooth
+from antopt_solvers.local import smooth, sqp
+from antopt_solvers.local.reweigh import reweighed
 from antopt_solvers.shared import Count
 
-SHAKE_EVERY = 4  # every so many solves, the start is shaken, to look for a better basin
+BATCH = 20
+SHAKE_EVERY = 8  # every so many solves, the start is shaken, to look for a better basin
 
 
-def _widest_gap(values: Array, tried: list[Array]) -> tuple[int, int]:
+def _widest_gap(values: Array, spans: Array, tried: list[Array]) -> tuple[int, int]:
     """The two neighbours on the front whose middle is furthest from every point and every earlier attempt."""
     from scipy.spatial.distance import cdist
 
-    spans = np.ptp(values, axis=0) + 1e-12
     points = values / spans
     squares = cdist(points, points, "sqeuclidean")
     # Neighbours have no third point inside the ball that they span.
@@ -29,17 +31,44 @@ def _widest_gap(values: Array, tried: list[Array]) -> tuple[int, int]:
     return int(a[room.argmax()]), int(b[room.argmax()])
 
 
+def _blends(task: antopt.Task) -> Array:
+    """Designs between and a little past neighbours on the front. Near it, a blend is nearly as good as a solve."""
+    from scipy.spatial.distance import cdist
+
+    (designs, values), rng, space = task.front, task.rng, task.space
+    points = values / (np.ptp(values, axis=0) + 1e-12)
+    distances = cdist(points, points) * rng.lognormal(0, 0.7, (len(points),) * 2)
+    order = np.argsort(distances, axis=1)[:, : values.shape[1]]
+    room = np.take_along_axis(distances, order, axis=1).sum(axis=1) + 1e-12
+    parents = designs[order[rng.choice(len(order), BATCH, p=room / room.sum())]]
+    shares = rng.dirichlet(np.ones(parents.shape[1]), BATCH)
+    shares = shares + rng.uniform(0, 1, (BATCH, 1)) * (shares - shares.mean())
+    noise = rng.normal(size=(BATCH, space.size)) * 10 ** rng.uniform(-3.3, -1.3, (BATCH, 1))
+    return np.asarray(
+        np.einsum("bp,bpn->bn", shares, parents)
+        + noise * (space.upper - space.lower) * (rng.random(noise.shape) < 2 / space.size)
+    )
+
+
+class _Reweighing:
+    def solve(self, task: antopt.Task) -> None:
+        start = np.asarray(task.space.start)
+        sqp.descend(task, found.x if (found := reweighed(task, start)) else start)
+
+
 @dataclass(frozen=True)
 class Epsilon(shared.Wrapper):
     """Traces a front with a single-objective solver through warm-started limits, widest gaps first.
 
     By default the `inner` solver is `convex` where that applies, SQP where the problem has derivatives, and CMA-ES
     where it has none.
-    `each` is the most evaluations that one point of the front may take.
+    `each` is the most evaluations that one point of the front may take. `blends` is the share of the budget that
+    goes to blends of neighbouring designs, which fill the gaps at one evaluation each.
     """
 
     inner: str | None = None
     each: Count | None = None
+    blends: Annotated[float, Field(ge=0, lt=1)] = 0
     fronts: ClassVar[bool] = True
     modules = ("scipy.optimize", "scipy.spatial", "moocore", *ConeProgram.modules)
 
@@ -58,13 +87,16 @@ class Epsilon(shared.Wrapper):
             return task.solver("pymoo-cmaes" if task.space.size > 1 else "scipy-de")
         if task.offers(antopt.Smoothable) and not task.offers(antopt.Minimax):
             return smooth.Descent()
-        return task.solver("minimax:samples=0,rounds=1")
+        return _Reweighing() if task.offers(antopt.Reweighable) else task.solver("minimax:samples=0,rounds=1")
 
     def solve(self, task: antopt.Task) -> None:
         inner, count, space = self._inner(task), len(task.objectives), task.space
-        each = self.each or int(min(max(300, 15 * space.size), max(task.remaining / (2 * count**2), 5)))
+        each = self.each or int(
+            min(max(300, 15 * space.size), max((1 - self.blends) * task.remaining / (1.5 * count**2), 5))
+        )
         proves = isinstance(inner, ConeProgram)
         budget = self.each if proves else each
+        solved: set[bytes] = set()
         corner = {} if task.corner is None else dict(enumerate(task.corner))
 
         def lower(
@@ -72,17 +104,21 @@ class Epsilon(shared.Wrapper):
         ) -> antopt.Point | None:
             others = {index: limit for index, limit in (corner | limits).items() if index != objective}
             weights, box = np.eye(count)[objective], space.within(start)
-            return task.subtask(inner, space=box, weights=weights, limits=others, budget=budget, keep=keep)
+            found = task.subtask(inner, space=box, weights=weights, limits=others, budget=budget, keep=keep)
+            solved.update([found.x.tobytes()] if found else [])
+            return found
 
         start = space.sample(task.rng, 1)[0] if space.start is None else space.start
         for held in range(count):
-            # An end of the front: one objective at its best, and then each other as low as that allows.
+            # An end of the front: one objective at its best, and then the next as low as that allows.
             end = lower(held, {}, start, keep=False)
             assert end is not None
-            for objective in set(range(count)) - {held}:
-                lower(objective, {held: end.rank[1] + 1e-3 * max(abs(end.rank[1]), 1e-3)}, end.x)
+            lower((held + 1) % count, {held: end.rank[1] + 1e-3 * max(abs(end.rank[1]), 1e-3)}, end.x)
         tried: list[Array] = []
+        blended = self.blends * task.evaluations * 0.7
         for turn in itertools.count(1):
+            while not proves and blended < self.blends * task.evaluations and len(task.front[0]) > 1:
+                blended += len(task.evaluate(_blends(task)).objectives)
             if (
                 proves
                 and task.offers(antopt.Conic)
@@ -90,6 +126,8 @@ class Epsilon(shared.Wrapper):
             ):
                 return
             designs, values = task.front
+            if sum(own := [each.tobytes() in solved for each in designs]) > 1:
+                designs, values = designs[own], values[own]  # blends only bridge the gaps that are left
             if not len(values):
                 lower(turn % count, {}, space.sample(task.rng, 1)[0])
             elif (turn % SHAKE_EVERY == 0 and not proves) or len(values) < 2:
@@ -97,9 +135,14 @@ class Epsilon(shared.Wrapper):
                 shaken = smooth.jittered(task, designs[one], task.rng.uniform(0.05, 0.5))
                 lower(int(task.rng.integers(count)), dict(enumerate(values[one])), shaken)
             else:
-                pair = _widest_gap(values, tried[-500:])
+                spans = (
+                    (values.max(axis=0) if task.corner is None else task.corner) - values.min(axis=0) + 1e-12
+                )
+                pair = _widest_gap(values, spans, tried[-500:])
                 tried.append(middle := values[list(pair)].mean(axis=0))
-                lower(turn % count, dict(enumerate(middle)), designs[pair[int(task.rng.integers(2))]])
+                apart = np.abs(values[pair[0]] - values[pair[1]]) / spans
+                objective = int(task.rng.choice(count, p=apart / apart.sum()))
+                lower(objective, dict(enumerate(middle)), designs[pair[int(task.rng.integers(2))]])
 
 
 @antopt.hookimpl

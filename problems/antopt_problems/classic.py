@@ -1,8 +1,10 @@
 """The benchmarks that the array literature keeps returning to. See docs/problems.md."""
 
+import math
 from collections.abc import Callable
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 import antopt
@@ -10,11 +12,17 @@ from antopt import arrays
 from antopt.arrays import BROADSIDE
 from antopt_problems.cec2011 import CircularArray
 from antopt_problems.chebyshev import ChebyshevFront, chebyshev_level_db
-import math
-import numpy as np
 
 METRICS = {"directivity_dbi": arrays.Directivity(), "beamwidth_deg": arrays.Beamwidth(BROADSIDE)}
 KNOWN_SPARSE = {(17, 9.744): -19.896, (37, 21.996): -21.087}
+SPARSE_RECORDS = {(78, 73): -23.01, (132, 90.5): -25.49, (152, 98.5): -24.20}
+PLANAR_RECORDS = {(24, 254, 7, "square"): -23.5, (30, 540, 5.5, "square"): -26.4}
+
+
+def _record(level_db: float | None, caveat: str) -> list[str]:
+    return [f"The record in the literature is {level_db} dB. It is second-hand: {caveat}."] * (
+        level_db is not None
+    )
 
 
 def _lowest_sidelobes(edge_deg: float, past_null: bool = False) -> list[arrays.Goal]:
@@ -52,6 +60,7 @@ def sparse(
         goals=_lowest_sidelobes(0, past_null=True),
         metrics=METRICS,
         reference=antopt.Reference(known=KNOWN_SPARSE.get((n, aperture))),
+        notes=_record(SPARSE_RECORDS.get((n, aperture)), "a quotation that gives no beamwidth"),
     )
 
 
@@ -64,6 +73,7 @@ def thinned200() -> antopt.Problem:
         goals=_lowest_sidelobes(0.73),
         metrics=METRICS,
         reference=antopt.Reference(known=-23.61),
+        notes=_record(-22.14, "a transcription of Haupt's design, rescored"),
     )
 
 
@@ -79,7 +89,11 @@ def thinned_planar(
     """
     slots = arrays.grid(side, side, 0.5)
     slots = slots[np.linalg.norm(slots, axis=1) <= (side / 4 if outline == "disc" else side)]
-    count, edge_deg, zenith = count or math.ceil(0.44 * len(slots)), edge_deg or 168 / side, arrays.direction(0, 0)
+    count, edge_deg, zenith = (
+        count or math.ceil(0.44 * len(slots)),
+        edge_deg or 168 / side,
+        arrays.direction(0, 0),
+    )
     if count > len(slots):
         raise antopt.InputError(f"count must be at most the {len(slots):,} slots, not {count:,}.")
     return arrays.ArrayProblem(
@@ -91,7 +105,10 @@ def thinned_planar(
             arrays.at_most("elements_on", arrays.ElementsOn(), count),
         ],
         metrics={"directivity_dbi": arrays.Directivity()},
-        reference=antopt.Reference(),
+        notes=_record(
+            PLANAR_RECORDS.get((side, count, edge_deg, outline)),
+            "a review's, which gives no spacing or beamwidth",
+        ),
     )
 
 

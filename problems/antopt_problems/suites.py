@@ -20,6 +20,12 @@ PAPERS = [
     *BUDGETS,
 ]
 CLASSIC = ["chebyshev", "sparse", "sparse:n=37,aperture=21.996", "thinned200", "cec2011"]
+LARGE = [
+    "thinned200",
+    "thinned-planar",
+    "thinned-planar:side=30,count=540,edge_deg=5.5",
+    *(f"sparse:n={n},aperture={aperture}" for n, aperture in ((78, 73), (132, 90.5), (152, 98.5))),
+]
 FRONTS = ["classic-chebyshev", "tokan-nulls10", "tokan-broadnull24", "koziel-endfire", "blank-yagi6"]
 
 
@@ -54,6 +60,11 @@ def antopt_suites() -> dict[str, antopt.Suite]:
                 "nevergrad-discrete",
             ],
             seeds=7,  # with five, rank tests could not separate so many solvers
+        ),
+        "large": _suite(
+            "Large thinned and sparse arrays that have records in the literature, all second-hand.",
+            [f"classic-{name}" for name in LARGE],
+            ["auto", "minimax", "scipy-de", "pymoo-ga-binary", "pymoo-cmaes", "nevergrad-discrete", "random"],
         ),
         "pareto": _suite(
             "Front solvers on five trade-offs, by hypervolume.",

@@ -17,8 +17,10 @@ from antopt.arrays.field.patterned import PatternedBeam
 from antopt.arrays.field.power import sincs
 from antopt.arrays.goals import Goal
 from antopt.arrays.measures.cones import Floor, Mean, Peak, Sent
+from antopt.arrays.measures.geometry import Geometric
 from antopt.arrays.models.model import Model
 from antopt.arrays.variables.excitations import FreePhases, Steered, Taper
+from antopt.arrays.variables.layouts import FixedLayout
 from antopt.arrays.variables.mapping import Variables
 from antopt.core.programs import Ball, Rows
 from antopt.core.space import Array
@@ -38,20 +40,32 @@ def _require(holds: object) -> None:
 
 
 class ArrayProgram:
-    """`goals` come with an offset in dB each. With `alone`, the problem has no other goal."""
+    """`goals` come with an offset in dB each. With `alone`, the problem has no other goal.
+
+    Elements that can move are held at the layout's variables `geometry`.
+    """
 
     def __init__(
-        self, variables: Variables, model: Model, goals: Sequence[tuple[Goal, float]], alone: bool
+        self,
+        variables: Variables,
+        model: Model,
+        goals: Sequence[tuple[Goal, float]],
+        alone: bool,
+        geometry: Array,
     ) -> None:
-        taper, self._free = variables.amplitudes, type(variables.phases) is FreePhases
-        _require(
-            not variables.layout.names
-            and type(taper) is Taper
-            and type(variables.phases) in (FreePhases, Steered)
+        _require(type(variables.amplitudes) is Taper and type(variables.phases) in (FreePhases, Steered))
+        if len(geometry):
+            held = FixedLayout(variables.layout.decode(geometry[None])[0])
+            variables = Variables(held, variables.amplitudes, variables.phases, variables.setup.look)
+        self._geometry, fixed = (
+            geometry,
+            [isinstance(goal.measure, Geometric) and bool(len(geometry)) for goal, _ in goals],
         )
+        taper, self._free = variables.amplitudes, type(variables.phases) is FreePhases
         assert isinstance(taper, Taper)
         _require(not self._free or (np.isinf(taper.max_ratio) and not taper.sharing.symmetric))
-        _require(all(g.measure.convex and (g.sign < 0) == g.measure.higher_is_better for g, _ in goals))
+        convex = [g.measure.convex and (g.sign < 0) == g.measure.higher_is_better for g, _ in goals]
+        _require(convex[0] and np.logical_or(convex, fixed).all())
         self._taper, self.max_ratio, self._ports = taper, taper.max_ratio, variables.active
 
         positions, weights = variables.decode(
@@ -59,7 +73,9 @@ class ArrayProgram:
         )
         own = model(positions, weights, replace(variables.setup, exact=True))
         _require(type(own).__module__.startswith("antopt.") and np.array_equal(own.weights, weights))
-        cones = [goal.measure.cones(own) for goal, _ in goals]
+        cones = [
+            [] if idle else goal.measure.cones(own) for (goal, _), idle in zip(goals, fixed, strict=True)
+        ]
         _require(None not in cones)
         self._cones = [(output, cone) for output, each in enumerate(cones) for cone in each or ()]
         self._sites = {id(beam): Site(beam, own) for beam in (own, *(cone.beam for _, cone in self._cones))}
@@ -107,11 +123,12 @@ class ArrayProgram:
     def to_x(self, z: Array) -> Array:
         weights = (self._unknowns.basis @ z)[: self._ports]
         sizes = np.abs(weights) / np.abs(weights).max()
-        return (
-            np.append(sizes, np.angle(weights * weights.sum().conj()))
+        own = (
+            [sizes, np.angle(weights * weights.sum().conj())]
             if self._free
-            else self._taper.sharing.mean(sizes)
+            else [self._taper.sharing.mean(sizes)]
         )
+        return np.concatenate([self._geometry, *own])
 
     def _waves_at(self, points: Array) -> tuple[Array, Array]:
         factors, vectors = self._gains[(numbers := points[:, 3].astype(int))], np.empty((len(points), 3))

@@ -97,6 +97,8 @@ class Beam(Sources):
 
     def mean_power(self) -> Array:
         """The intensity averaged over the sphere, (batch,)."""
+        if self.lattice:
+            return np.array([np.vdot(each, self.lattice.mutual(each)).real for each in self.currents])
         if self.is_line():
             return np.asarray(compiled().line_mean_power(self.positions, self.currents))
         pairs = zip(self.positions, self.currents, strict=True)
@@ -110,6 +112,8 @@ class Beam(Sources):
 
     def mean_power_slope(self) -> Array:
         """The slope of `mean_power`, (1, n)."""
+        if self.lattice and not self.setup.moving:
+            return self.pull_currents(2 * self.lattice.mutual(self.currents[0]).conj()[None], None)
         return self.pull_currents(*isotropic_slopes(self.positions[0], self.currents[0], self.setup.moving))
 
     def waves(self, reference_ohm: float) -> tuple[Array, Array]:

@@ -13,7 +13,10 @@ from antopt.core.space import Array
 def line_norm(
     x: Array, weights: Array, mirrored: bool, waves: Array, gains: Array, past_null: bool, sharpness: float
 ) -> tuple[float, Array]:
-    """The log of the p-norm of gains |field| at rising wave numbers, and its slope. `mirrored`: x is half of the line."""
+    """The log of the p-norm of gains |field| at rising wave numbers, and its slope.
+
+    With `mirrored`, x is half of the line.
+    """
     count = len(waves)
     re, im, sizes = np.empty(count), np.empty(count), np.empty(count)
     for k in range(count):
@@ -25,7 +28,11 @@ def line_norm(
         re[k], im[k] = real, 0 if mirrored else imag
         sizes[k] = gains[k] * math.sqrt(re[k] ** 2 + im[k] ** 2)
     first, top = 0, 1e-300
-    while past_null and first < count - 1 and re[first + 1] ** 2 + im[first + 1] ** 2 < re[first] ** 2 + im[first] ** 2:
+    while (
+        past_null
+        and first < count - 1
+        and re[first + 1] ** 2 + im[first + 1] ** 2 < re[first] ** 2 + im[first] ** 2
+    ):
         first += 1
     for k in range(first, count):
         top = max(top, sizes[k])

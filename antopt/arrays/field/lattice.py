@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from antopt.core.space import Array
 
 FEWEST = 200  # elements; with fewer, the direct sum is as fast
 MOST_SLOTS = 8  # per element
+MANY_SLOTS = 1500  # with more, one FFT and interpolation beat matrix products
 BLOCK = 4096  # directions at a time
 
 
@@ -42,6 +44,40 @@ class Lattice:
             across, along = self.waves(directions[first : first + BLOCK], self.shape)
             parts.append(np.einsum("dj,dj->d", across @ slots, along))
         return np.asarray(np.concatenate(parts) * np.exp(2j * np.pi * directions @ self.origin))
+
+    def radiator(self, currents: Array) -> Callable[[Array], Array]:
+        """The field of some currents as a function of directions, by the faster way."""
+        if math.prod(self.shape) < MANY_SLOTS:
+            return functools.partial(self.field, currents)
+        from scipy import fft
+
+        kernel, sizes = compiled("gridding"), [fft.next_fast_len(2 * n + 30) for n in self.shape]
+        offsets, grid = [np.arange(n) - n // 2 for n in self.shape], np.zeros(sizes, complex)
+        blur = np.outer(*(kernel.transform(each / size) for each, size in zip(offsets, sizes, strict=True)))
+        grid[np.ix_(*offsets)] = self.spread(currents) / blur
+        grid = np.pad(fft.ifft2(grid, norm="forward"), (0, kernel.WIDTH), "wrap")
+        middle = self.origin + np.floor_divide(self.shape, 2) @ self.steps
+
+        def field(directions: Array) -> Array:
+            a, b = (size * (directions @ step) for size, step in zip(sizes, self.steps, strict=True))
+            return np.asarray(kernel.interpolate(grid, a, b) * np.exp(2j * np.pi * (directions @ middle)))
+
+        return field
+
+    @functools.cached_property
+    def _sinc_spectrum(self) -> Array:
+        from scipy import fft
+
+        a, b = (fft.fftfreq(size := fft.next_fast_len(2 * n), 1 / size) for n in self.shape)
+        offsets = a[:, None, None] * self.steps[0] + b[:, None] * self.steps[1]
+        return np.asarray(fft.fft2(np.sinc(2 * np.linalg.norm(offsets, axis=2))))
+
+    def mutual(self, currents: Array) -> Array:
+        """The product of the isotropic sources' mutual powers with some currents, as a convolution."""
+        from scipy import fft
+
+        spectrum = fft.fft2(self.spread(currents), self._sinc_spectrum.shape) * self._sinc_spectrum
+        return np.asarray(fft.ifft2(spectrum)[*self.indices.T])
 
     @property
     def is_plane(self) -> bool:

@@ -1,10 +1,11 @@
 """Compiled loops for p-norms of sampled fields, in single precision."""
 
+import math
+
 import numpy as np
 
 from antopt.arrays.field.jit import jit
 from antopt.core.space import Array
-import math
 
 
 @jit("f4(c8[:, ::1], f4[:, ::1], f4[:, ::1])")
@@ -17,7 +18,7 @@ def weigh(field: Array, gains: Array, power: Array) -> float:
             tops[j] = power[i, j] if power[i, j] > tops[j] else tops[j]
     top = 0.0
     for each in tops:
-        top = max(top, each)
+        top = max(top, float(each))
     return top
 
 
@@ -43,7 +44,7 @@ def rates(power: Array, gains: Array, top: float, order: int, counts: Array) -> 
         for j in range(size):
             row += counts[j] * result[j] * ratio[j]
             power[i, j] = result[j] * gains[i, j]
-        total += row
+        total += float(row)
     return total
 
 

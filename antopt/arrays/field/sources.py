@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -101,9 +101,17 @@ class Sources:
             lattice_of(self.positions[0]) if fixed and (self.setup.exact or not self.setup.moving) else None
         )
 
+    @cached_property
+    def _radiators(self) -> list[Callable[[Array], Array]]:
+        assert self.lattice
+        # For a batch, the FFTs would hold too much memory.
+        if len(self) > 1:
+            return [partial(self.lattice.field, currents) for currents in self.currents]
+        return [self.lattice.radiator(self.currents[0])]
+
     def _array_factor(self, directions: Array) -> Array:
-        if len(directions) > 16 and (lattice := self.lattice):
-            return np.array([lattice.field(currents, directions) for currents in self.currents])
+        if len(directions) > 16 and self.lattice:
+            return np.array([field(directions) for field in self._radiators])
         return np.asarray(compiled().array_factor(self.positions, self.currents, directions))
 
     def intensity(self, directions: Array) -> Array:

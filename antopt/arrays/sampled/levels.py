@@ -1,16 +1,15 @@
 """What single moves do to one sampled level, in dB: exactly from a table, or to second order from a spectrum."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from antopt.arrays.field.compiled import compiled
 from antopt.arrays.sampled.spectrum import Spectrum
 from antopt.arrays.sampled.table import Table
 from antopt.core.space import Array
-import math
-from antopt.arrays.field.compiled import compiled
-from typing import NamedTuple
 
 DB = 10 / math.log(10)
 FEWEST, WORK = 150, 20_000  # samples that score a move, and samples times moves
@@ -33,7 +32,10 @@ def from_table(table: Table, values: Array, steps: Array, sharpness: float) -> E
     field = table.field[chosen]
 
     def jointly(variables: Array, own: Array) -> Array:
-        ratios, turned = (power[chosen] / top).astype("f"), (field.view(complex).conj() / top**0.5).astype("F")
+        ratios, turned = (
+            (power[chosen] / top).astype("f"),
+            (field.view(complex).conj() / top**0.5).astype("F"),
+        )
         moved = table.columns[variables[:, None], chosen] * (own / top**0.5).astype("F")[:, None, None]
         along, rates = (moved * turned).real.sum(axis=2), np.maximum(ratios, 0.01) ** (order - 1)
         parts = (moved * rates[:, None] ** 0.5).reshape(len(own), -1).view("f")
@@ -44,15 +46,23 @@ def from_table(table: Table, values: Array, steps: Array, sharpness: float) -> E
     return Effects(level, level + DB / order * math.log(total), changes, jointly)
 
 
-def from_spectrum(spectrum: Spectrum, members: Array, values: Array, steps: Array, sharpness: float) -> Effects:
+def from_spectrum(
+    spectrum: Spectrum, members: Array, values: Array, steps: Array, sharpness: float
+) -> Effects:
     """`members` (uses, variables) are the elements of each variable; one with fewer repeats them evenly."""
     weights = np.empty(len(spectrum.lattice.indices), values.dtype)
     weights[members] = values
-    norm, shared = spectrum(weights.real if spectrum.real else weights, max(round(sharpness / 2), 1)), len(members) > 1
+    norm, shared = (
+        spectrum(weights.real if spectrum.real else weights, max(round(sharpness / 2), 1)),
+        len(members) > 1,
+    )
     shares = 1 / (members == members[0]).sum(axis=0) if shared else np.ones(len(values))
     # A symmetric layout's field is real, so the whole of a step falls along it, where otherwise half does.
     bend = DB * (2 - 1 / norm.order if shared else 1)
-    slopes, own = norm.slopes()[members].sum(axis=0), norm.curvature(members[:, None], members).real.sum(axis=(0, 1))
+    slopes, own = (
+        norm.slopes()[members].sum(axis=0),
+        norm.curvature(members[:, None], members).real.sum(axis=(0, 1)),
+    )
     changes = 2 * DB * (slopes * shares * steps).real + bend * own * shares**2 * np.abs(steps) ** 2
 
     def jointly(variables: Array, moved: Array) -> Array:

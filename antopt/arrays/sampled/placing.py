@@ -17,7 +17,7 @@ MARGIN = 2e-4  # wavelengths by which designs keep inside their limits
 
 
 def _half_plane(found: Samples) -> tuple[Array, Array]:
-    """Equal weights repeat themselves at the opposite wave vector. The first cell of a half plane, and the gains from there on."""
+    """The first cell of a half plane, and the gains from there on. Equal weights repeat it in the other half."""
     cells = found.cells * np.where(found.cells @ [1, 2**20] < 0, -1, 1)[:, None]
     least = cells.min(axis=0, initial=0)
     gains = np.zeros(cells.max(axis=0, initial=0) - least + 1)
@@ -26,7 +26,12 @@ def _half_plane(found: Samples) -> tuple[Array, Array]:
 
 
 def on_line(layout: SharedSlack, parts: Sequence[Part], past_null: bool) -> Placement:
-    kernel, count, gap, mirrored = compiled("crowding"), layout.count, layout.min_gap, layout.sharing.symmetric
+    kernel, count, gap, mirrored = (
+        compiled("crowding"),
+        layout.count,
+        layout.min_gap,
+        layout.sharing.symmetric,
+    )
     end = layout.extent / 2
     # The line is about the origin. Its ends are pinned unless it may shrink, and so is a mirrored one's middle.
     pinned = [end, -end][: (2 - mirrored) * (not layout.may_shrink)] + [0.0] * (mirrored and count % 2)
@@ -39,12 +44,17 @@ def on_line(layout: SharedSlack, parts: Sequence[Part], past_null: bool) -> Plac
         found = sample(parts, np.array([step := 1 / (per_lobe * layout.extent), np.inf]))
         gains = _half_plane(found)[1][:, 0]
         numbers = np.append(step * np.arange(len(gains)), np.abs(found.vectors[:, 0]))
-        gains, order = np.append(gains, found.vector_gains), np.unique(numbers.round(12), return_index=True)[1]
+        gains, order = (
+            np.append(gains, found.vector_gains),
+            np.unique(numbers.round(12), return_index=True)[1],
+        )
         return numbers[order := order[gains[order] > 0]], gains[order] / count
 
     def loss(z: Array, sharpness: float, stiffness: float) -> tuple[float, Array]:
         x = np.concatenate([z, pinned])
-        level, slope = kernel.line_norm(x, weights, mirrored, *samples(per_lobe_at(sharpness)), past_null, sharpness)
+        level, slope = kernel.line_norm(
+            x, weights, mirrored, *samples(per_lobe_at(sharpness)), past_null, sharpness
+        )
         crowded, push = kernel.line_overlaps(x, x.argsort(), gap, low, end)
         return DB * level + stiffness * crowded, (DB * slope + stiffness * push)[:free]
 
@@ -79,7 +89,10 @@ def in_plane(layout: FreePlanar, parts: Sequence[Part], gap: float, radius: floa
         return u, v, (gains**2).astype("f"), edges, (found.vector_gains[None] ** 2).astype("f")
 
     def level(places: Array, sharpness: float) -> tuple[float, Array]:
-        (u, v, gains, edges, edge_gains), order = samples(per_lobe_at(sharpness)), max(round(sharpness / 2), 1)
+        (u, v, gains, edges, edge_gains), order = (
+            samples(per_lobe_at(sharpness)),
+            max(round(sharpness / 2), 1),
+        )
         across, along = kernel.waves(u, places[:, 0].copy()), kernel.waves(v, places[:, 1].copy())
         on_edges = compiled().phasors(np.column_stack([places, np.zeros(len(places))]), edges)
         field, edge = across @ along.T, on_edges.sum(axis=1).astype("F")[None]
@@ -103,10 +116,16 @@ def in_plane(layout: FreePlanar, parts: Sequence[Part], gap: float, radius: floa
         from scipy.optimize import minimize
 
         def overlaps(scaled: Array) -> tuple[float, Array]:
-            crowded, push = kernel.plane_overlaps(MARGIN * scaled.reshape(-1, 2), gap + MARGIN, radius - MARGIN)
+            crowded, push = kernel.plane_overlaps(
+                MARGIN * scaled.reshape(-1, 2), gap + MARGIN, radius - MARGIN
+            )
             return crowded / MARGIN**2, push.ravel() / MARGIN
 
-        apart = minimize(overlaps, z / MARGIN, jac=True, method="L-BFGS-B", options={"maxiter": 300, "gtol": 1e-2})
+        apart = minimize(
+            overlaps, z / MARGIN, jac=True, method="L-BFGS-B", options={"maxiter": 300, "gtol": 1e-2}
+        )
         return np.asarray(MARGIN * apart.x + centre)
 
-    return Placement(lambda x: x - centre, to_x, lambda z, rng: layout.relocate(z + centre, rng) - centre, loss)
+    return Placement(
+        lambda x: x - centre, to_x, lambda z, rng: layout.relocate(z + centre, rng) - centre, loss
+    )

@@ -105,7 +105,10 @@ def _on_grid(part: Part, steps: Array) -> Array:
     if isinstance(view, Arc) and np.isinf(steps).any():
         directions = part.held(view.quadrature(site.beam, 2 / steps.min() / site.beam.setup.extent)[0])
         cells = site.wave_vectors(directions)[:, steps.argmin()] / steps.min()
-        return directions[(np.rint(cells) >= cells.min(initial=np.inf)) & (np.rint(cells) <= cells.max(initial=-np.inf))]
+        inside = (np.rint(cells) >= cells.min(initial=np.inf)) & (
+            np.rint(cells) <= cells.max(initial=-np.inf)
+        )
+        return np.asarray(directions[inside])
     return np.empty((0, 3))
 
 

@@ -18,7 +18,9 @@ class Spectrum:
 
     def __init__(self, parts: Sequence[Part], lattice: Lattice, per_lobe: float, real: bool) -> None:
         self.lattice, self.real = (lattice := lattice.unfolded()), real
-        self.sizes = np.array([fft.next_fast_len(int(per_lobe * n / 2) * 2, True) if n > 1 else 1 for n in lattice.shape])
+        self.sizes = np.array(
+            [fft.next_fast_len(int(per_lobe * n / 2) * 2, True) if n > 1 else 1 for n in lattice.shape]
+        )
         spacings = np.abs(lattice.steps).sum(axis=1)
         with np.errstate(divide="ignore"):
             steps = (1 / (self.sizes * spacings))[order := lattice.axes]
@@ -46,7 +48,9 @@ class Spectrum:
         field = fft.fft((fft.rfft if self.real else fft.fft)(slots, self.sizes[1]), self.sizes[0], axis=0)
         edge = np.einsum("dj,dj->d", self.waves[0] @ slots, self.waves[1])[None]
         rates, edge_rates = np.empty_like(self.gains), np.empty_like(self.edge_gains)
-        top = max(kernel.weigh(field, self.gains, rates), kernel.weigh(edge, self.edge_gains, edge_rates), 1e-30)
+        top = max(
+            kernel.weigh(field, self.gains, rates), kernel.weigh(edge, self.edge_gains, edge_rates), 1e-30
+        )
         total = kernel.rates(rates, self.gains, top, order, self.counts)
         total += kernel.rates(edge_rates, self.edge_gains, top, order, np.ones(edge.shape[1], "f"))
         return Norm(self, top, max(total, 1), order, field, rates, edge[0], edge_rates[0])
@@ -87,5 +91,8 @@ class Norm:
     def curvature(self, a: Array, b: Array) -> Array:
         """Steps of elements a and b add about Re(curvature d_a conj(d_b)) to ln(smoothed), in each order."""
         lattice = self.spectrum.lattice
-        slots = lattice.indices[a] @ (strides := np.array([2 * lattice.shape[1] - 1, 1])), lattice.indices[b] @ strides
+        slots = (
+            lattice.indices[a] @ (strides := np.array([2 * lattice.shape[1] - 1, 1])),
+            lattice.indices[b] @ strides,
+        )
         return np.asarray(self._by_lags[slots[0] - slots[1] + len(self._by_lags) // 2])

@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.lattice import lattice_of
 from antopt.arrays.goals import Goal
 from antopt.arrays.measures.gains import ElementsOn
 from antopt.arrays.measures.levels import MaskExcess
 from antopt.arrays.review import parts_of
 from antopt.arrays.sampled import table
-from antopt.arrays.sampled.levels import DB, Effects, from_spectrum, from_table
+from antopt.arrays.sampled.levels import Effects, from_spectrum, from_table
 from antopt.arrays.sampled.samples import Part, parts_in
 from antopt.arrays.sampled.spectrum import Spectrum
 from antopt.arrays.variables.blocks import Sharing
@@ -21,7 +22,6 @@ from antopt.arrays.variables.excitations import BitPhases, FixedAmplitudes, Stee
 from antopt.arrays.variables.mapping import Variables
 from antopt.core.moves import Moves
 from antopt.core.space import Array
-from antopt.arrays.field.compiled import compiled
 
 MOST_STORED = 2**24  # samples times variables
 Level = Callable[[Array, Array, float], Effects]
@@ -38,7 +38,12 @@ class ArrayStepper:
     """
 
     def __init__(
-        self, variables: Variables, goals: Sequence[Goal], beam_of: Callable[[Array], Beam], own: Beam, x: Array
+        self,
+        variables: Variables,
+        goals: Sequence[Goal],
+        beam_of: Callable[[Array], Beam],
+        own: Beam,
+        x: Array,
     ) -> None:
         self._goals, self._beam_of, self._own = goals, beam_of, own
         amplitudes, phases, like = variables.amplitudes, variables.phases, beam_of(x[None])
@@ -53,7 +58,7 @@ class ArrayStepper:
             # At these sizes of step, a few moves reach any setting.
             sizes = np.unique(np.ceil(self._phases.levels / np.array([4, 16, 64])))
             self._turns = np.append(sizes, -sizes[2 * sizes < self._phases.levels])[:, None]
-            self._unsteered = amplitudes.values / own.weights[0, : variables.active]
+            self._unsteered = amplitudes.decode(x[None, :0])[0] / own.weights[0, : variables.active]
         self._moved = np.tile(np.arange(self._sharing.size), len(self._turns) if self._phases else 1)
         self._looks = self._sharing.total((own.look_responses * own.weights[0])[: variables.active])
         self.fits = (
@@ -77,8 +82,14 @@ class ArrayStepper:
 
     def _level(self, parts: list[Part]) -> Level:
         lattice, index = self._lattice, self._sharing.index
-        if lattice and self._has_spectrum(parts) and (not self._has_table(parts) or (self._thinned and lattice.is_plane)):
-            spectrum = Spectrum(parts, lattice, 8 if len(index) < 1700 or not lattice.is_plane else 5, self._thinned)
+        if (
+            lattice
+            and self._has_spectrum(parts)
+            and (not self._has_table(parts) or (self._thinned and lattice.is_plane))
+        ):
+            spectrum = Spectrum(
+                parts, lattice, 8 if len(index) < 1700 or not lattice.is_plane else 5, self._thinned
+            )
             return partial(from_spectrum, spectrum, np.array(self._sharing.members))
         shape = self._sharing.size, self._own.positions.shape[1]
         members = sparse.csr_array((np.ones(len(index)), (index, np.arange(len(index)))), shape=shape)
@@ -100,7 +111,9 @@ class ArrayStepper:
                 if output not in self._levels:
                     self._levels[output] = self._level(parts)
                 own = self._levels[output](values, steps, sharpness)
-                own = Effects(own.value - look_db, own.smoothed - look_db, own.changes - look_changes, own.jointly)
+                own = Effects(
+                    own.value - look_db, own.smoothed - look_db, own.changes - look_changes, own.jointly
+                )
             elif self._counts[output]:
                 uses = goal.sign * self._sharing.uses
                 own = Effects(count := float(x @ uses + goal.offset), count, (settings - x) * uses)

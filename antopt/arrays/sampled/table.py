@@ -32,7 +32,7 @@ def _fields(parts: Sequence[Part], members: sparse.csr_array, real: bool) -> Arr
     if not (own.setup.flat and all(part.site.is_plain for part in parts)):
         basis = members.toarray() + 0j
         return np.vstack([p.gain * p.site.of(basis, exact=False).responses(p.anywhere(8)) for p in parts])
-    steps = np.where(spans > 0, 1 / (PER_LOBE[np.count_nonzero(spans)] * np.maximum(spans, 3)), np.inf)
+    steps = np.where(spans > 0, 1 / (PER_LOBE[1 + bool(spans.all())] * np.maximum(spans, 3)), np.inf)
     found = sample(parts, steps)
     # Real weights repeat themselves at the opposite wave vector.
     cells = found.cells * np.where(real & (found.cells @ [2**20, 1] < 0), -1, 1)[:, None]
@@ -54,6 +54,6 @@ class Table:
     def __init__(self, parts: Sequence[Part], members: sparse.csr_array, real: bool) -> None:
         fields = _fields(parts, members, real)
         self.columns = np.ascontiguousarray(np.moveaxis(fields, 2, 0), "F")
-        parts = np.stack([fields.real, fields.imag], axis=2)
-        self.rows = np.ascontiguousarray(parts.reshape(len(fields), -1, fields.shape[2]), "f")
+        halves = np.stack([fields.real, fields.imag], axis=2)
+        self.rows = np.ascontiguousarray(halves.reshape(len(fields), -1, fields.shape[2]), "f")
         self.values, self.field = np.zeros(fields.shape[2], complex), np.zeros(self.rows.shape[:2])

@@ -17,7 +17,7 @@ FEW = 20  # variables, for which SQP alone does as well
 def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
     space = task.space
     if len(task.objectives) > 1:
-        return "the epsilon-constraint method", Epsilon().solve
+        return "the epsilon-constraint method", Epsilon(blends=0.4).solve
     if task.offers(antopt.Steppable):
         return "tabu search over all moves at once", switching.search
     if space.discrete.all():
@@ -54,12 +54,14 @@ class Auto:
     def prepare(self, problem: antopt.Problem | None = None) -> None:
         """Only what the problem's strategy needs: cma alone takes a second to import."""
         modules = ["scipy.optimize"]
-        if problem is None or applies(problem):
+        if problem is None or applies(problem) or problem.offers(antopt.Reweighable):
             modules += ConeProgram.modules
         if problem is None or len(problem.objectives) > 1:
             modules += ["moocore"]
         if problem is None or not (problem.offers(antopt.Steppable) or problem.offers(antopt.Differentiable)):
             modules += ["cma"]
+        if problem:
+            problem.offers(antopt.Placeable)  # which loads its kernels
         for module in modules:
             importlib.import_module(module)
 

@@ -7,6 +7,7 @@ import antopt
 from antopt import Array
 from antopt_solvers.auto import hopping
 from antopt_solvers.local import smooth, sqp
+from antopt_solvers.local.reweigh import reweighed
 
 SHARPNESSES = (4, 8, 16, 32, 64, 128, 256, 512, 1024)
 CALLS = (25, 100, 450)  # per stage, in the first descents
@@ -27,10 +28,15 @@ def _descend(task: antopt.Task, x: Array, first: int, calls: int) -> None:
         smooth.Lagrangian(task, stiffness=0.3 if calls > CALLS[0] else 3),
         task.offers(antopt.Minimax) and task.space.size <= MAX_FINISH_VARIABLES,
     )
-    sharpnesses = SHARPNESSES[first : first + 3] if finish else SHARPNESSES[first:]
+    sharpnesses = (
+        SHARPNESSES[first : first + 3]
+        if finish
+        else SHARPNESSES[first : len(SHARPNESSES) - (calls < CALLS[-1])]
+    )
     x = smooth.anneal(loss, x, sharpnesses, partial(smooth.minimise, loss, calls=calls))
     if finish:
-        sqp.descend(task, x, iterations=2 * calls)
+        x = sqp.descend(task, x, iterations=2 * calls)[0]
+    reweighed(task, x)
 
 
 def search(task: antopt.Task) -> None:
@@ -40,10 +46,10 @@ def search(task: antopt.Task) -> None:
     moves = not task.offers(antopt.Separable) or (
         len(task.blocks().geometry) and not task.offers(antopt.Minimax)
     )
-    _descend(task, smooth.jittered(task, start, 0.5 if moves else 0.02), 0, CALLS[0])
+    _descend(task, smooth.jittered(task, start, 0.5 if moves else 0.1), 0, CALLS[0])
     for calls in CALLS[1:]:
         assert task.best is not None
-        _descend(task, smooth.jittered(task, start, 0.5) if moves else task.best.x, 1 if moves else 2, calls)
+        _descend(task, smooth.jittered(task, start, 0.5) if moves else task.best.x, 1, calls)
     for turn in itertools.count():
         assert task.best is not None
         if turn % 2:

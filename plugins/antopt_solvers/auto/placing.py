@@ -1,7 +1,6 @@
 """Large layouts: p-norm descents on the elements' own coordinates, from density tapers, with single elements moved."""
 
 import itertools
-import os
 
 import numpy as np
 
@@ -10,12 +9,12 @@ from antopt import Array
 from antopt_solvers import shared
 from antopt_solvers.local import sqp
 
-E=lambda k,v: float(os.environ.get(k,v))
 Stages = tuple[tuple[float, float], ...]
-ROUGH: Stages = ((E('P0',4), E('S0',1)), (E('P1',16), E('S1',30)))  # sharpness and stiffness
+ROUGH: Stages = ((4, 1), (16, 30))  # sharpness and stiffness
 FINE: Stages = ((64, 100), (256, 1000))
 STEP = 0.1  # wavelengths
-HEAT_DB = E('H',0.05)  # a design that is about this much worse is still moved on from
+HEAT_DB = 0.05  # a design that is about this much worse is still moved on from
+PATIENCE = 400  # kicks without a gain before a fresh start
 MOST_SQP = 150  # variables
 
 
@@ -36,7 +35,7 @@ def _descend(placement: antopt.Placement, z: Array, stages: Stages, calls: int) 
 
 
 def _finish(task: antopt.Task, placement: antopt.Placement, z: Array, calls: int) -> None:
-    x = placement.to_x(_descend(placement, z, FINE, int(min(E('F',2) * calls, task.remaining / 12) + 1))[1])
+    x = placement.to_x(_descend(placement, z, FINE, int(min(2 * calls, task.remaining / 12) + 1))[1])
     task.evaluate(x)
     if task.offers(antopt.Minimax) and len(x) <= MOST_SQP:
         sqp.descend(task, x, iterations=2 * len(x), tolerance=1e-4)
@@ -44,7 +43,7 @@ def _finish(task: antopt.Task, placement: antopt.Placement, z: Array, calls: int
 
 def search(task: antopt.Task) -> None:
     rng, placement = task.rng, task.placement(task.draft(0.7))
-    calls = int(max(25, E('C',0.25) * task.space.size))
+    calls = int(max(25, 0.25 * task.space.size))
 
     def fresh(depth: float) -> tuple[float, Array]:
         z = placement.to_z(task.draft(depth))
@@ -59,13 +58,13 @@ def search(task: antopt.Task) -> None:
         drafts = int(np.clip(task.remaining / calls / 40, 1, 8 if turn else 4))
         here = min(map(fresh, np.linspace(0.8, 0.45, drafts)), key=lambda each: each[0])
         best, finished, due, failures = here, np.inf, 0, 0
-        while failures < E('PAT',400):
+        while failures < PATIENCE:
             ending = task.progress > 0.85
             if best[0] < finished - 1e-3 and (task.evaluations >= due or ending):
                 before, finished = task.evaluations, best[0]
                 _finish(task, placement, best[1], calls)
-                due = task.evaluations + E('D',6) * (task.evaluations - before)
-                if os.environ.get('L'): print(turn, round(task.cpu_seconds,1), task.evaluations, round(best[0],2), np.round(task.best.rank,2),flush=True)
+                # Finishing takes a seventh of the evaluations at most.
+                due = task.evaluations + 6 * (task.evaluations - before)
             there = kicked(here[1])
             here = there if there[0] < here[0] + HEAT_DB * rng.exponential() else here
             best, failures = (there, 0) if there[0] < best[0] - 1e-3 else (best, failures + 1)

@@ -1,7 +1,6 @@
 """Tabu search over the moves that a problem scores all at once: flips, swaps that keep a count, and phase steps."""
 
 import itertools
-import os
 
 import numpy as np
 
@@ -9,7 +8,6 @@ import antopt
 from antopt import Array
 from antopt_solvers import shared
 
-E=lambda k,v: float(os.environ.get(k,v))
 DRAFTS = 24
 FIRST_STEPS = 1500
 LONGEST_REST = 9  # steps, for which a changed variable is left alone
@@ -65,7 +63,7 @@ class _Walk:
     def _see(self, x: Array, values: Array) -> None:
         """Estimates run a little low, so the task judges. An evaluation takes long on a large array, so it can wait."""
         task = self._task
-        excess = np.maximum(values[1:], 0) @ self._per_tolerance if len(values) > 1 else 0.0
+        excess = float(np.maximum(values[1:], 0) @ self._per_tolerance) if len(values) > 1 else 0.0
         if (excess, values[0] - NEAR_DB * (not task.proposal)) < self._least:
             self._best, self._least = x.copy(), min(self._least, (excess, values[0]))
             task.propose(self._best, np.inf if excess else values[0] + 0.1)
@@ -84,7 +82,7 @@ class _Walk:
         """The norm sharpens as the search goes on, and further where a single move changes less."""
         task, size, began = self._task, len(x), self._task.progress
         x, rests, self._least = x.copy(), np.zeros(size), (np.inf, np.inf)
-        sharpest, most, ramp = min(max(size**0.5, 8), E('S1',16)), size // PER_MOVE + 1, min(steps, 3 * size)
+        sharpest, most, ramp = min(max(size**0.5, 8), 16), size // PER_MOVE + 1, min(steps, 3 * size)
         for step, rest in enumerate(task.rng.integers(2, min(LONGEST_REST, size // 2 + 3), steps).tolist()):
             share = 1 if step >= ramp else max(step / ramp, (task.progress - began) / (1 - began + 1e-9))
             moves = task.moves(x, 4 + (sharpest - 4) * share)
@@ -107,4 +105,3 @@ def search(task: antopt.Task) -> None:
         else:
             x = space.sample(task.rng, 1)[0] if turn or space.start is None else space.start
         walk.run(x, FIRST_STEPS * 2 ** min(turn, 4))
-        if os.environ.get('L'): print(turn, round(task.cpu_seconds,1), int(x.sum()), int(walk._best.sum()), np.round(walk._least,2), round(task.best.rank[1],2),flush=True)

@@ -10,6 +10,7 @@ from antopt_solvers import shared
 
 DB_PER_NEPER = 20 / np.log(10)
 MARGIN = 0.01  # in tolerances: SQP ends on a limit, and must end on its feasible side
+PATIENCE = 50  # calls without progress, and one more for each variable
 STEP = 0.05  # of each variable's range: the unit in which the first Hessian is the identity
 
 
@@ -44,8 +45,9 @@ class _Epigraph:
         self.start = np.append(self._at, tops / self.units[owners])
         self.cost = np.append(self._at, owners == 0)
         self.sums = [(output, np.append(self._at, owners == output)) for output in sorted(set(owners) - {0})]
+        self.best, self._idle = self._reached(), 0
 
-    def reached(self) -> tuple[Array, float]:
+    def _reached(self) -> tuple[Array, float]:
         """The latest point, and its objective with its violations added."""
         outputs = np.bincount([g.output for g in self._groups], [g.largest()[0] for g in self._groups])
         merit = outputs[0] + 10 * self.units[0] * (np.maximum(outputs[1:], 0) / self.units[1:]).sum()
@@ -53,11 +55,21 @@ class _Epigraph:
             np.nan_to_num(merit, nan=np.inf)
         )
 
+    def _note_progress(self) -> None:
+        """Under limits that it cannot reach, SLSQP would spend thousands of calls on failing line searches."""
+        self._idle += 1
+        if (here := self._reached())[1] < self.best[1]:
+            self._idle *= self.best[1] - here[1] < 1e-5 * self.units[0]
+            self.best = here
+        if self._idle > PATIENCE + len(self.origin):
+            raise shared.Diverged
+
     def groups(self, z: Array) -> list[antopt.Terms]:
         if not np.array_equal(moved := z[: len(self.origin)], self._at):
             if not np.isfinite(moved).all():
                 raise shared.Diverged
             self._at, self._groups = moved.copy(), _terms(self.task, self.origin + self.step * moved)
+            self._note_progress()
         return self._groups
 
     def _rows(self, z: Array) -> list[tuple[Array, float, Array | float]]:
@@ -119,4 +131,4 @@ def descend(
             constraints={"type": "ineq", "fun": form.room, "jac": form.room_jacobian},
             options={"maxiter": iterations, "ftol": tolerance},
         )
-    return form.reached()
+    return form.best
