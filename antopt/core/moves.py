@@ -23,15 +23,17 @@ class Moves:
     """Which outputs are counts, whose changes are exact and add up."""
     jointly: Callable[[Array], Array]
     """For some moves, what each pair adds to the sum of its two changes, (outputs, chosen, chosen)."""
+    remembers: bool = False
+    """The smoothed objective weighs more those of its terms that were highest in the latest calls."""
 
 
-Stepper = Callable[[Array, float], Moves]
+Stepper = Callable[[Array, float, bool], Moves]
 
 
 @runtime_checkable
 class Steppable(Protocol):
     def stepper(self, x: Array) -> Stepper:
-        """What gives the moves at a design and a sharpness. It may keep its last design, and only update that."""
+        """What gives the moves at a design and a sharpness, with memory or without. It may update its last design."""
 
 
 @runtime_checkable

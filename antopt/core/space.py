@@ -35,6 +35,7 @@ class Space:
         self.start = None if start is None else _frozen(start)
         self.discrete: Array = np.array([kind != "real" for kind in self.kinds])
         self.continuous = not self.discrete.any()
+        self._whole = bool(self.discrete.all())
         self._validate()
         self.scales = _frozen(np.maximum(self.upper - self.lower, 1e-12) if scales is None else scales)
 
@@ -68,6 +69,8 @@ class Space:
     def repair(self, points: Array) -> Array:
         """The nearest valid points: inside the bounds, and whole where they must be."""
         inside: Array = np.minimum(np.maximum(points, self.lower), self.upper)
+        if self._whole:
+            return np.asarray(np.rint(inside))
         return inside if self.continuous else np.where(self.discrete, np.rint(inside), inside)
 
     def from_unit(self, unit: Array) -> Array:

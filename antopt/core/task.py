@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,14 +82,14 @@ class Task(Meter):
         result: Gradient = problem.smoothed(point, sharpness)
         return result
 
-    def moves(self, x: ArrayLike, sharpness: float) -> Moves:
+    def moves(self, x: ArrayLike, sharpness: float, memory: bool = False) -> Moves:
         """What every single move from x would do, at three evaluations. Only `evaluate` makes a design count as found.
 
-        Needs `Steppable`.
+        With `memory`, the problem may stress what was highest of late, which keeps a walk moving. Needs `Steppable`.
         """
         point, problem = self._pay(Steppable, x, "moves", DERIVATIVE_COST)
         self._stepper = self._stepper or problem.stepper(point)
-        return self._stepper(point, sharpness)
+        return self._stepper(point, sharpness, memory)
 
     def placement(self, x: ArrayLike) -> Placement:
         """The problem in its elements' own coordinates. Each `loss` costs three evaluations. Needs `Placeable`."""
@@ -161,13 +161,13 @@ class Task(Meter):
         weights: ArrayLike | None = None,
         limits: Mapping[int, float] | None = None,
         budget: int | None = None,
-        keep: bool = True,
+        keep: bool | Literal["all"] = True,
     ) -> Point | None:
         """Run another solver, on this task's budget, and return the best that it found by its own objective.
 
         It searches `space` (see `Space.within`) for the least weighted sum of the minimised objectives, by
         default the first, with objective i at most limits[i]. Only its best design joins this task's front,
-        and without `keep` not even that.
+        without `keep` not even that, and with keep="all" every design that it sees.
         """
         count = len(self.objectives)
         mix = np.eye(count)[0] if weights is None else np.asarray(weights, dtype=float)
@@ -177,7 +177,8 @@ class Task(Meter):
             seed=self.rng,
             solvers=self._solvers,
         )
-        archiving, self._keeper.archiving = self._keeper.archiving, False
+        archiving = self._keeper.archiving
+        self._keeper.archiving &= keep == "all"
         try:
             child.run(solver)
         finally:
@@ -187,7 +188,7 @@ class Task(Meter):
         )
         if math.isfinite(child.bound) and whole_box and np.count_nonzero(mix) == 1 and mix.max() > 0:
             self._keeper.proofs.append(Proof(int(mix.argmax()), child.bound / mix.max(), dict(limits or {})))
-        if keep and archiving and child.best:
+        if keep is True and archiving and child.best:
             self.evaluate(child.best.x)
         return child.best
 

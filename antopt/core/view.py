@@ -81,8 +81,8 @@ class View(Problem):
         return self.task.draft(depth)
 
     def stepper(self, x: Array) -> Stepper:
-        def mixed(x: Array, sharpness: float) -> Moves:
-            whole, mix = self.task.moves(x, sharpness), self._mix
+        def mixed(x: Array, sharpness: float, memory: bool) -> Moves:
+            whole, mix = self.task.moves(x, sharpness, memory), self._mix
             return replace(
                 whole,
                 values=mix @ whole.values + self._offsets,

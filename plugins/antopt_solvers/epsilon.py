@@ -11,12 +11,12 @@ import antopt
 from antopt import Array
 from antopt_solvers import shared
 from antopt_solvers.convex.solver import ConeProgram, applies
-from antopt_solvers.local import smooth, sqp
+from antopt_solvers.local import smooth, sqp, switching
 from antopt_solvers.local.reweigh import reweighed
 from antopt_solvers.shared import Count
 
 BATCH = 20
-SHAKE_EVERY = 8  # every so many solves, the start is shaken, to look for a better basin
+SHAKE_EVERY = 4  # every so many solves, the start is shaken, to look for a better basin
 
 
 def _widest_gap(values: Array, spans: Array, tried: list[Array]) -> tuple[int, int]:
@@ -43,7 +43,7 @@ def _blends(task: antopt.Task) -> Array:
     parents = designs[order[rng.choice(len(order), BATCH, p=room / room.sum())]]
     shares = rng.dirichlet(np.ones(parents.shape[1]), BATCH)
     shares = shares + rng.uniform(0, 1, (BATCH, 1)) * (shares - shares.mean())
-    noise = rng.normal(size=(BATCH, space.size)) * 10 ** rng.uniform(-3.3, -1.3, (BATCH, 1))
+    noise = rng.normal(size=(BATCH, space.size)) * 10 ** rng.uniform(-2.3, 0, (BATCH, 1)) / space.size
     return np.asarray(
         np.einsum("bp,bpn->bn", shares, parents)
         + noise * (space.upper - space.lower) * (rng.random(noise.shape) < 2 / space.size)
@@ -60,10 +60,11 @@ class _Reweighing:
 class Epsilon(shared.Wrapper):
     """Traces a front with a single-objective solver through warm-started limits, widest gaps first.
 
-    By default the `inner` solver is `convex` where that applies, SQP where the problem has derivatives, and CMA-ES
-    where it has none.
+    By default the `inner` solver is `convex` where that applies, SQP where the problem has derivatives, tabu search
+    where it scores moves, and otherwise CMA-ES.
     `each` is the most evaluations that one point of the front may take. `blends` is the share of the budget that
-    goes to blends of neighbouring designs, which fill the gaps at one evaluation each.
+    goes to blends of neighbouring designs, which fill the gaps at one evaluation each; every design that a solve
+    passes then counts too.
     """
 
     inner: str | None = None
@@ -83,6 +84,8 @@ class Epsilon(shared.Wrapper):
         )
         if applies(task) and affordable:
             return ConeProgram()
+        if task.offers(antopt.Steppable):
+            return switching.Walk()
         if not (task.space.continuous and task.offers(antopt.Differentiable)):
             return task.solver("pymoo-cmaes" if task.space.size > 1 else "scipy-de")
         if task.offers(antopt.Smoothable) and not task.offers(antopt.Minimax):
@@ -104,7 +107,14 @@ class Epsilon(shared.Wrapper):
         ) -> antopt.Point | None:
             others = {index: limit for index, limit in (corner | limits).items() if index != objective}
             weights, box = np.eye(count)[objective], space.within(start)
-            found = task.subtask(inner, space=box, weights=weights, limits=others, budget=budget, keep=keep)
+            found = task.subtask(
+                inner,
+                space=box,
+                weights=weights,
+                limits=others,
+                budget=budget,
+                keep="all" if self.blends and not proves else keep,
+            )
             solved.update([found.x.tobytes()] if found else [])
             return found
 
@@ -126,7 +136,7 @@ class Epsilon(shared.Wrapper):
             ):
                 return
             designs, values = task.front
-            if sum(own := [each.tobytes() in solved for each in designs]) > 1:
+            if turn % SHAKE_EVERY and sum(own := [each.tobytes() in solved for each in designs]) > 1:
                 designs, values = designs[own], values[own]  # blends only bridge the gaps that are left
             if not len(values):
                 lower(turn % count, {}, space.sample(task.rng, 1)[0])

@@ -21,6 +21,10 @@ def line(*goals, count=16, **parts):
         ("tokan-nulls10:form=spec", "minimax SQP", 600, -26.9),
         ("koziel-endfire:n=20", "minimax SQP", 1500, -6.5),
         ("classic-thinned200", "tabu", 4000, -22.8),
+        ("classic-thinned-planar:side=20,count=150,edge_deg=9,outline=disc", "tabu", 1500, -24),
+        ("classic-sparse:n=60,aperture=45", "density tapers", 6000, -23),
+        ("koziel-endfire", "minimax SQP", 3000, -0.45),
+        ("koziel-endfire:min_spacing=0.167", "minimax SQP", 3000, -0.4),
         ("classic-cec2011", "CMA-ES", 5000, -18),
         ("bicriterion-hex37", "smoothed", 1500, -10.5),
         ("jacobsson-ring40", "basin hopping", 120, 0.0212),
@@ -28,7 +32,7 @@ def line(*goals, count=16, **parts):
 )
 def test_auto_says_what_it_chose_and_does_well(problem, choice, budget, level):
     record = antopt.solve(problem, budget=budget, target=level)
-    assert choice in record.notes[0]
+    assert choice in record.notes[-1]
     assert record.feasible
     assert record.value <= level
 
@@ -41,5 +45,5 @@ def test_auto_on_whole_and_real_variables_together():
         goals=[SIDELOBES],
     )
     record = antopt.solve(problem, budget=1500)
-    assert "in turn" in record.notes[0]
+    assert "in turn" in record.notes[-1]
     assert record.value < antopt.solve(problem, "scipy-de", budget=1500).value

@@ -1,6 +1,7 @@
 """Compiled loops for p-norms of sampled fields, in single precision."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -86,40 +87,58 @@ def highest(power: Array, count: int) -> tuple[Array, float]:
     return chosen[:found], top
 
 
-@jit("Tuple((f8, f8[:, ::1]))(f4[:, :, ::1], f8[:, ::1], i8[::1], f8, c16[:, ::1], i8)")
-def norm_changes(
-    rows: Array, field: Array, chosen: Array, top: float, steps: Array, squarings: int
-) -> tuple[float, Array]:
-    """The sum of (power / top)^order on the chosen samples, and how many dB each step adds to that norm.
+@jit("void(f8[::1], f8[::1], f8)")
+def remember(stress: Array, power: Array, top: float) -> None:
+    """Samples within 1 dB of the top gain weight, which fades in about 30 steps."""
+    for k in range(len(power)):
+        stress[k] += 0.035 * (1 - stress[k]) + 0.25 * (power[k] > 0.81 * top)
 
-    `rows` are (samples, parts, variables) and `steps` (kinds, variables); the order is 2^squarings.
+
+@jit()
+def _power(x: Any, y: Any, re: Any, im: Any, a: Any, b: Any) -> Any:
+    """|x + jy + (re + j im)(a + jb)|^2."""
+    real, imag = x + re * a - im * b, y + re * b + im * a
+    return real * real + imag * imag
+
+
+@jit("Tuple((f8, f8[:, ::1]))(f4[:, :, ::1], f8[:, ::1], i8[::1], f8[::1], f8, c16[:, ::1], i8)")
+def norm_changes(
+    rows: Array, field: Array, chosen: Array, stress: Array, top: float, steps: Array, order: int
+) -> tuple[float, Array]:
+    """The sum of stress (power / top)^order on the chosen samples, and how many dB each step adds to that norm.
+
+    `rows` are (samples, parts, variables) and `steps` (kinds, variables); the order is from 1 to 8.
     """
-    (kinds, count), scale, order = steps.shape, top**-0.5, 2**squarings
+    (kinds, count), scale, one = steps.shape, top**-0.5, np.float32(1)
     re, im = np.empty((kinds, count), np.float32), np.empty((kinds, count), np.float32)
     for kind in range(kinds):
         for v in range(count):
             re[kind, v], im[kind, v] = scale * steps[kind, v].real, scale * steps[kind, v].imag
-    sums, power = np.zeros((kinds, count), np.float32), np.empty(count, np.float32)
+    sums, cross = np.zeros((kinds, count), np.float32), np.zeros(count, np.float32)
     least, total = np.float32(1e-30 ** (1 / order)), 0.0  # tiny floats are slow
     for k in chosen:
         own = 0.0
         for part in range(field.shape[1]):
             own += field[k, part] ** 2 / top
-        total += own**order
+        total, weight = total + stress[k] * own**order, np.float32(stress[k])
+        x, y = np.float32(scale * field[k, 0]), np.float32(scale * field[k, 1])
         for kind in range(kinds):
-            for v in range(count):
-                power[v] = least
-            for part in range(0, field.shape[1], 2):
-                x, y = np.float32(scale * field[k, part]), np.float32(scale * field[k, part + 1])
+            if field.shape[1] > 2:
+                cross_x, cross_y = np.float32(scale * field[k, 2]), np.float32(scale * field[k, 3])
                 for v in range(count):
-                    a, b = rows[k, part, v], rows[k, part + 1, v]
-                    real, imag = x + re[kind, v] * a - im[kind, v] * b, y + re[kind, v] * b + im[kind, v] * a
-                    power[v] += real * real + imag * imag
-            for _ in range(squarings):
-                for v in range(count):
-                    power[v] *= power[v]
+                    cross[v] = _power(
+                        cross_x, cross_y, re[kind, v], im[kind, v], rows[k, 2, v], rows[k, 3, v]
+                    )
             for v in range(count):
-                sums[kind, v] += power[v]
+                power = (
+                    least + cross[v] + _power(x, y, re[kind, v], im[kind, v], rows[k, 0, v], rows[k, 1, v])
+                )
+                square = power * power
+                fourth = square * square
+                low = (power if order & 1 else one) * (square if order & 2 else one)
+                sums[kind, v] += weight * (
+                    fourth * fourth if order & 8 else low * (fourth if order & 4 else one)
+                )
     total, changes = max(total, 1.0), np.empty((kinds, count))
     for kind in range(kinds):
         for v in range(count):

@@ -12,7 +12,7 @@ from antopt.arrays.sampled.table import Table
 from antopt.core.space import Array
 
 DB = 10 / math.log(10)
-FEWEST, WORK = 150, 20_000  # samples that score a move, and samples times moves
+FEWEST, WORK = 150, 25_000  # samples that score a move, and samples times moves
 
 
 class Effects(NamedTuple):
@@ -22,34 +22,45 @@ class Effects(NamedTuple):
     smoothed: float
     changes: Array
     jointly: Callable[[Array, Array], Array] | None = None
+    remembers: bool = False
 
 
-def from_table(table: Table, values: Array, steps: Array, sharpness: float) -> Effects:
-    kernel, squarings = compiled("powers"), min(max(round(math.log2(sharpness / 2)), 0), 4)
-    power, order = kernel.update(table.field, table.columns, table.values, values), 2**squarings
+def from_table(table: Table, values: Array, steps: Array, sharpness: float, memory: bool) -> Effects:
+    kernel, order = compiled("powers"), min(max(round(sharpness / 2), 1), 8)
+    power = kernel.update(table.field, table.columns, table.values, values)
     chosen, top = kernel.highest(power, max(FEWEST, WORK // steps.size))
-    total, changes = kernel.norm_changes(table.rows, table.field, chosen, top, steps, squarings)
-    field = table.field[chosen]
+    if memory:
+        kernel.remember(table.stress, power, top)
+    stress = table.stress if memory else table.even
+    total, changes = kernel.norm_changes(table.rows, table.field, chosen, stress, top, steps, order)
+    field = table.field.copy()  # the table moves on
 
     def jointly(variables: Array, own: Array) -> Array:
         ratios, turned = (
             (power[chosen] / top).astype("f"),
-            (field.view(complex).conj() / top**0.5).astype("F"),
+            (field[chosen].view(complex).conj() / top**0.5).astype("F"),
         )
         moved = table.columns[variables[:, None], chosen] * (own / top**0.5).astype("F")[:, None, None]
-        along, rates = (moved * turned).real.sum(axis=2), np.maximum(ratios, 0.01) ** (order - 1)
+        along, rates = (
+            (moved * turned).real.sum(axis=2),
+            stress[chosen].astype("f") * np.maximum(ratios, 0.01) ** (order - 1),
+        )
         parts = (moved * rates[:, None] ** 0.5).reshape(len(own), -1).view("f")
         bent = (along * (2 * (order - 1) * rates / (ratios + 1e-9))) @ along.T
-        return np.asarray(2 * DB / total * (parts @ parts.T + bent))
+        slopes = along @ rates / total  # the norm is a logarithm, which bends it back
+        return np.asarray(2 * DB * ((parts @ parts.T + bent) / total - 2 * order * np.outer(slopes, slopes)))
 
     level = DB * math.log(top)
-    return Effects(level, level + DB / order * math.log(total), changes, jointly)
+    return Effects(level, level + DB / order * math.log(total), changes, jointly, memory)
 
 
 def from_spectrum(
-    spectrum: Spectrum, members: Array, values: Array, steps: Array, sharpness: float
+    spectrum: Spectrum, members: Array, values: Array, steps: Array, sharpness: float, memory: bool
 ) -> Effects:
-    """`members` (uses, variables) are the elements of each variable; one with fewer repeats them evenly."""
+    """`members` (uses, variables) are the elements of each variable; one with fewer repeats them evenly.
+
+    It has no memory: among so many lobes, the highest seldom stay the same.
+    """
     weights = np.empty(len(spectrum.lattice.indices), values.dtype)
     weights[members] = values
     norm, shared = (

@@ -24,7 +24,7 @@ from antopt.core.moves import Moves
 from antopt.core.space import Array
 
 MOST_STORED = 2**24  # samples times variables
-Level = Callable[[Array, Array, float], Effects]
+Level = Callable[[Array, Array, float, bool], Effects]
 
 
 def _is_count(goal: Goal) -> bool:
@@ -103,16 +103,16 @@ class ArrayStepper:
         settings = (x + self._turns + phases.levels // 2) % phases.levels - phases.levels // 2
         return values, settings, values * (np.exp(1j * phases.step * self._turns) - 1)
 
-    def __call__(self, x: Array, sharpness: float) -> Moves:
+    def __call__(self, x: Array, sharpness: float, memory: bool) -> Moves:
         (values, settings, steps), effects, beam = self._choices(x), [], None
         look_db, look_changes = compiled("powers").look_changes(self._looks, values, steps)
         for output, (goal, parts) in enumerate(zip(self._goals, self._parts, strict=True)):
             if parts:
                 if output not in self._levels:
                     self._levels[output] = self._level(parts)
-                own = self._levels[output](values, steps, sharpness)
+                own = self._levels[output](values, steps, sharpness, memory)
                 own = Effects(
-                    own.value - look_db, own.smoothed - look_db, own.changes - look_changes, own.jointly
+                    own.value - look_db, own.smoothed - look_db, own.changes - look_changes, *own[3:]
                 )
             elif self._counts[output]:
                 uses = goal.sign * self._sharing.uses
@@ -134,4 +134,5 @@ class ArrayStepper:
             np.array([each.changes.ravel() for each in effects]),
             self._counts,
             jointly,
+            effects[0].remembers,
         )

@@ -57,3 +57,4 @@ class Table:
         halves = np.stack([fields.real, fields.imag], axis=2)
         self.rows = np.ascontiguousarray(halves.reshape(len(fields), -1, fields.shape[2]), "f")
         self.values, self.field = np.zeros(fields.shape[2], complex), np.zeros(self.rows.shape[:2])
+        self.stress, self.even = np.ones(len(fields)), np.ones(len(fields))

@@ -7,9 +7,10 @@ from typing import ClassVar
 
 import antopt
 from antopt_solvers import shared
-from antopt_solvers.auto import blackbox, hopping, large, mixed, placing, switching, tabu
+from antopt_solvers.auto import blackbox, hopping, large, mixed, placing, tabu
 from antopt_solvers.convex.solver import ConeProgram, applies
 from antopt_solvers.epsilon import Epsilon
+from antopt_solvers.local import switching
 
 FEW = 20  # variables, for which SQP alone does as well
 

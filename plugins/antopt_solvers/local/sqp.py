@@ -12,6 +12,7 @@ DB_PER_NEPER = 20 / np.log(10)
 MARGIN = 0.01  # in tolerances: SQP ends on a limit, and must end on its feasible side
 PATIENCE = 50  # calls without progress, and one more for each variable
 STEP = 0.05  # of each variable's range: the unit in which the first Hessian is the identity
+SMOOTH_STEP = 0.6  # the same without terms, whose many kinks punish long steps
 
 
 def _terms(task: antopt.Task, x: Array) -> list[antopt.Terms]:
@@ -30,7 +31,9 @@ class _Epigraph:
 
     def __init__(self, task: antopt.Task, x: Array) -> None:
         self.task, self.origin = task, x
-        self.step = STEP * np.maximum(task.space.upper - task.space.lower, 1e-12)
+        self.step = (STEP if task.offers(antopt.Minimax) else SMOOTH_STEP) * np.maximum(
+            task.space.upper - task.space.lower, 1e-12
+        )
         self._at = np.zeros(len(x))
         self._groups = groups = _terms(task, x)
         outputs = [group.output for group in groups]
@@ -129,6 +132,6 @@ def descend(
                 np.append((space.upper - x) / form.step, open_ended),
             ),
             constraints={"type": "ineq", "fun": form.room, "jac": form.room_jacobian},
-            options={"maxiter": iterations, "ftol": tolerance},
+            options={"maxiter": iterations, "ftol": tolerance * (1 if task.offers(antopt.Minimax) else 1e-3)},
         )
     return form.best

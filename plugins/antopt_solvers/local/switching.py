@@ -1,7 +1,5 @@
 """Tabu search over the moves that a problem scores all at once: flips, swaps that keep a count, and phase steps."""
 
-import itertools
-
 import numpy as np
 
 import antopt
@@ -9,10 +7,14 @@ from antopt import Array
 from antopt_solvers import shared
 
 DRAFTS = 24
-FIRST_STEPS = 1500
-LONGEST_REST = 9  # steps, for which a changed variable is left alone
-NEAR_DB = 0.03  # an estimate this close to the best may be of a better design
+POPULATION, PATIENCE = 10, 150  # designs; and children without a gain before a fresh start
+MOST_STEPS = 1500  # in one walk
+LONGEST_REST = 8  # steps, for which a changed variable is left alone
+NEAR_DB = 0.08  # an estimate this close to the best may be of a better design
 PER_MOVE = 800  # variables; with more, several moves are made at a time
+
+Rank = tuple[float, float]
+"""A design's excess over its limits, and its objective."""
 
 
 def _several(moves: antopt.Moves, costs: Array, weights: Array, most: int) -> list[int]:
@@ -54,19 +56,20 @@ class _Walk:
     def promise(self, x: Array) -> float:
         """A sort key for starts. Their limits count too, but less than in the end."""
         moves = self._task.moves(x, 8)
-        return float(moves.smoothed[0] + np.maximum(moves.values[1:], 0) @ ~moves.counts[1:] / 2)
+        return float(
+            moves.smoothed[0] + np.maximum(moves.values[1:], 0) @ np.where(moves.counts[1:], 0.1, 0.5)
+        )
 
     def _hand_in(self) -> None:
-        self._due, self._task.proposal = self._task.evaluations + len(self._best) // 20, None
+        self._due, self._task.proposal = self._task.evaluations + len(self._best) // 8 - 12, None
         self._task.evaluate(self._best)
 
-    def _see(self, x: Array, values: Array) -> None:
+    def _see(self, x: Array, rank: Rank) -> None:
         """Estimates run a little low, so the task judges. An evaluation takes long on a large array, so it can wait."""
         task = self._task
-        excess = float(np.maximum(values[1:], 0) @ self._per_tolerance) if len(values) > 1 else 0.0
-        if (excess, values[0] - NEAR_DB * (not task.proposal)) < self._least:
-            self._best, self._least = x.copy(), min(self._least, (excess, values[0]))
-            task.propose(self._best, np.inf if excess else values[0] + 0.1)
+        if (rank[0], rank[1] - NEAR_DB * (not task.proposal)) < self._least and rank != self._least:
+            self._best, self._least = x.copy(), min(self._least, rank)
+            task.propose(self._best, np.inf if rank[0] else rank[1] + 0.1)
         if task.proposal and (task.evaluations >= self._due or task.remaining < 8):
             self._hand_in()
 
@@ -78,15 +81,19 @@ class _Walk:
         self._weights[1:] = np.clip(self._weights[1:] * factors, 1e-3, 1e3) * ~moves.counts[1:]
         return np.asarray(self._weights @ moves.changes)
 
-    def run(self, x: Array, steps: int) -> None:
-        """The norm sharpens as the search goes on, and further where a single move changes less."""
+    def run(self, x: Array, ramp: int, steps: int) -> tuple[Rank, Array]:
+        """The best design of a walk. The norm sharpens for `ramp` steps."""
         task, size, began = self._task, len(x), self._task.progress
-        x, rests, self._least = x.copy(), np.zeros(size), (np.inf, np.inf)
-        sharpest, most, ramp = min(max(size**0.5, 8), 16), size // PER_MOVE + 1, min(steps, 3 * size)
+        rests, best = np.zeros(size), ((np.inf, np.inf), x)
+        x, sharpest, most = x.copy(), 16.0, size // PER_MOVE + 1
         for step, rest in enumerate(task.rng.integers(2, min(LONGEST_REST, size // 2 + 3), steps).tolist()):
             share = 1 if step >= ramp else max(step / ramp, (task.progress - began) / (1 - began + 1e-9))
-            moves = task.moves(x, 4 + (sharpest - 4) * share)
-            self._see(x, moves.values)
+            moves = task.moves(x, 4 + (sharpest - 4) * share, memory=True)
+            excess = float(np.maximum(moves.values[1:], 0) @ self._per_tolerance) if task.constraints else 0.0
+            self._see(x, rank := (excess, float(moves.values[0])))
+            best = (rank, x.copy()) if rank < best[0] else best
+            if moves.remembers:  # which does what a sharp norm and long rests would, and better
+                sharpest, rest = 6 if size < 150 else 8, 2 + (rest > 5)
             costs = self._costs(moves)
             costs[rests[moves.variables] > step] = np.inf
             several = most > 1 or True in moves.counts
@@ -94,14 +101,50 @@ class _Walk:
                 x[moves.variables[move]], rests[moves.variables[move]] = moves.settings[move], step + rest
         if task.proposal:
             self._hand_in()
+        return best
 
 
 def search(task: antopt.Task) -> None:
-    space, walk = task.space, _Walk(task)
-    for turn in itertools.count():
-        if task.offers(antopt.Draftable):
-            depths = np.linspace(0.85, 0.3, int(np.clip(task.remaining / 30, 1, DRAFTS)))
-            x = min(map(task.draft, depths), key=walk.promise)
-        else:
-            x = space.sample(task.rng, 1)[0] if turn or space.start is None else space.start
-        walk.run(x, FIRST_STEPS * 2 ** min(turn, 4))
+    """Walks from drafts, and then from crosses of the designs that they found."""
+    space, rng, walk = task.space, task.rng, _Walk(task)
+    steps = min(max(2 * space.size, 50), MOST_STEPS)
+
+    def draft(most: int = DRAFTS) -> Array:
+        if not task.offers(antopt.Draftable):
+            return np.asarray(space.sample(rng, 1)[0])
+        return min(
+            map(task.draft, np.linspace(0.85, 0.3, int(np.clip(task.remaining / 30, 1, most)))),
+            key=walk.promise,
+        )
+
+    if (
+        space.start is not None
+        and task.best
+        and not task.best.violation
+        and walk.promise(space.start) < walk.promise(draft(3))
+    ):
+        walk.run(space.start, 0, steps)  # as when a run begins from an earlier result
+    while True:
+        members, failures = [walk.run(draft(), steps * 2 // 3, steps) for _ in range(POPULATION)], 0
+        while failures < PATIENCE:
+            a, b = (members[each][1] for each in rng.choice(POPULATION, 2, replace=False))
+            child = walk.run(
+                np.where(rng.random(space.size) < 0.5, a, b), steps // 2 * (steps == MOST_STEPS), steps
+            )
+            ranks, apart = (
+                [rank for rank, _ in members],
+                [np.count_nonzero(x != child[1]) for _, x in members],
+            )
+            # A child competes with its near twin, if it has one, so that the members stay unlike.
+            rival = int(np.argmin(apart)) if min(apart) < 0.06 * space.size else ranks.index(max(ranks))
+            failures = 0 if child[0] < min(ranks) else failures + 1
+            members[rival] = child if child[0] < ranks[rival] else members[rival]
+
+
+class Walk:
+    """One walk from the start or from a draft, whichever promises more, on all of the task's budget."""
+
+    def solve(self, task: antopt.Task) -> None:
+        walk, starts = _Walk(task), [np.asarray(task.space.start)]
+        starts += [task.draft(0.7)] if task.offers(antopt.Draftable) else []
+        walk.run(min(starts, key=walk.promise), 0, int(min(task.remaining / 3, MOST_STEPS)))
