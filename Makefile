@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: bench test sweep lint benchmarks leaderboards
+.PHONY: bench test slow sweep lint benchmarks leaderboards
 
 bench: .venv/.run
 	$(BIN)/antopt bench
 
 test: .venv/.test
-	$(BIN)/pytest -n 2 -q
+	$(BIN)/pytest -n 2 --dist worksteal -q
+
+slow: .venv/.test
+	$(BIN)/pytest -n 2 --dist worksteal -q -m slow
 
 sweep: .venv/.test
 	cd tests && printf '0\n500\n' | OMP_NUM_THREADS=1 xargs -P 2 -I FIRST ../$(BIN)/python -m sweep FIRST 500

@@ -1,6 +1,6 @@
 """How often, and how soon, `auto` reaches each problem's target within 60 s on one core."""
 
-from _timing import show  # isort: skip
+from _timing import machine_factor, show  # isort: skip
 
 import statistics
 import sys
@@ -38,16 +38,20 @@ TARGETS = {
 SEEDS = range(1, 6)
 
 
-def seconds_to_target(problem, seed):
-    record = antopt.solve(problem, time=60, target=TARGETS[problem], seed=seed)
-    return record.cpu_seconds if record.feasible and record.value <= TARGETS[problem] else float("inf")
+def seconds_to_target(problem, seed, factor):
+    record = antopt.solve(problem, time=60 * factor, target=TARGETS[problem], seed=seed)
+    return (
+        record.cpu_seconds / factor if record.feasible and record.value <= TARGETS[problem] else float("inf")
+    )
 
 
 if __name__ == "__main__":
+    factor = machine_factor()
     with ProcessPoolExecutor() as pool:
         chosen = sys.argv[1:] or TARGETS
         runs = {
-            problem: [pool.submit(seconds_to_target, problem, seed) for seed in SEEDS] for problem in chosen
+            problem: [pool.submit(seconds_to_target, problem, seed, factor) for seed in SEEDS]
+            for problem in chosen
         }
         for problem, futures in runs.items():
             seconds = [future.result() for future in futures]

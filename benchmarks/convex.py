@@ -96,8 +96,8 @@ if __name__ == "__main__":
             f"{seconds / factor:.2f} s",
             f"target {TARGETS_S[name]} s; {seconds:.1f} s here",
         )
-        if name in ("line200", "grid16-taper"):
-            theirs, words = min(in_fresh_process(by_cvxpy, name, each) for each in ("SCS", "CLARABEL"))
+        for solver in ("SCS", "CLARABEL") if name in ("line200", "grid16-taper") else ():
+            theirs, words = in_fresh_process(by_cvxpy, name, solver)
             show(f"  CVXPY: {words}", f"{theirs / factor:.1f} s", f"{theirs / seconds:.0f}x ours, target 20x")
     for side in () if sys.argv[1:] else (10, 32, 64):
         seconds, words = in_fresh_process(solve, panel(side))

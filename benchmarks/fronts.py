@@ -1,13 +1,12 @@
-"""The hypervolume of `epsilon` against NSGA-II's, at equal time on one thread."""
+"""The hypervolume of `auto` against SMS-EMOA's and NSGA-II's, at equal budgets."""
 
 from _timing import show  # isort: skip
 
 import antopt
 
-problems = [f"{name}:form=pareto" for name in ("tokan-nulls10", "tokan-broadnull24", "koziel-endfire")]
-records = antopt.benchmark(problems=problems, solvers=["epsilon", "pymoo-nsga2"], seeds=3, time=5)
+problems = [f"{name}:form=pareto" for name in ("blank-yagi6", "tokan-broadnull24", "koziel-endfire")]
+solvers = ["auto", "pymoo-smsemoa", "pymoo-nsga2"]
+records = antopt.benchmark(problems=problems, solvers=solvers, seeds=3, budget=3000)
 for problem, entries in antopt.standings(records).items():
     medians = {entry.solver: entry.median for entry in entries}
-    show(
-        problem, f"{medians['epsilon']:.0f}", f"{medians['epsilon'] / medians['pymoo-nsga2']:.2f}x NSGA-II's"
-    )
+    show(problem, f"{medians['auto']:.0f}", ", ".join(f"{each} {medians[each]:.0f}" for each in solvers[1:]))

@@ -149,6 +149,8 @@ class ArrayProblem(Problem):
             return all(case.shares_model for worst in worsts for case, _ in worst.parts)
         if capability is Minimax and not all(r.steady for goal in self.goals for r in goal.measure.regions):
             return False
+        if capability is Smoothable and not self.offers(Conic):
+            self._shortcuts.load_kernels()  # solvers ask before their clock starts
         if capability in (Differentiable, Minimax, Smoothable):
             return self.model.differentiable and all(goal.measure.differentiable for goal in self.goals)
         return super().offers(capability)

@@ -53,6 +53,10 @@ class Shortcuts:
         self._problem, self._variables = problem, problem.variables
         self._spectra: dict[tuple[int, int], Spectrum] = {}
 
+    def load_kernels(self) -> None:
+        if any(self._on_lattice):
+            compiled("powers"), compiled("gridding")
+
     @cached_property
     def _own(self) -> Beam:
         """With equal, steered weights."""

@@ -18,8 +18,8 @@ from antopt.core.task import Task
 
 BUDGET = 300
 PATIENCE_SECONDS = 120
-# For solvers that need more than a plain function offers. Two measurements of an array are enough.
-ARRAYS = {"blank-scatterer4": 2}
+# For solvers that need more than a plain function offers. The budget covers one convex solve.
+ARRAYS = {"blank-scatterer4": 8}
 
 
 def _bowl(kinds: Kind = "real", objectives: int = 1, slopes: bool = False, limited: bool = False) -> Problem:

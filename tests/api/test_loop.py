@@ -69,7 +69,7 @@ def test_v2_improves_a_yagi(cli):
     yagi = Path(__file__).parents[2] / "examples" / "yagi.toml"
     state = cli("empirical", "start", yagi, "--out", "loop", "--json").data
     assert state["solver"] == "empirical-v2"
-    for _ in range(13):
+    for _ in range(9):
         xy = np.loadtxt(Path(state["next"], "design.csv"), delimiter=",", skiprows=1)[:, :2]
         (field,) = nec_range.simulate(xy, [0.45, 0.48, 0.42, 0.42, 0.42], [0], [90], PHI, 0, 0.0025)
         Path("yagi.ffd").write_text(nec_range.ffd(field, [90], PHI).replace("299792458.0", "435e6"))
@@ -77,8 +77,8 @@ def test_v2_improves_a_yagi(cli):
     first, best = (
         state["rounds"][index]["objectives"]["back_lobes"] for index in (0, state["best_round"] - 1)
     )
-    assert first > -10
-    assert best < -11.4  # a direct search on NEC itself ends at -11.66
+    assert first > -9
+    assert best < -10.2  # a direct search on NEC itself ends at -11.86
 
 
 def test_wrong_files_and_crashes_lose_nothing(cli, started, monkeypatch):

@@ -125,9 +125,15 @@ def test_smoothed_outputs_bound_the_true_ones_and_have_their_gradient(spec, shar
     assert (smooth.values >= problem.gradient(x).values - 1e-9).all()
 
 
+def test_bilevel_nears_the_best_known_on_the_small_array():
+    record = antopt.solve("bicriterion-hex37", "bilevel", budget=3000, target=-9)
+    assert (record.feasible, record.value <= -9) == (True, True)
+
+
+@pytest.mark.slow
 def test_bilevel_beats_the_paper_within_its_limits():
     problem = antopt.get_problem("bicriterion-subarrays100:spacing=centres,min_mean_dbi=29.05")
-    record = antopt.solve(problem, "bilevel", budget=2000, seed=3)
+    record = antopt.solve(problem, "bilevel")
     assert record.metrics["gap_db"] > 17.2
     assert max(record.constraints.values()) <= 0
     assert problem.evaluate(np.array([record.x])).objectives[0, 0] == approx(record.value, abs=0.02)

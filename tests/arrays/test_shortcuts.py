@@ -101,7 +101,7 @@ def test_the_fewest_elements_for_a_level_and_a_front_of_both():
         "side": {"measure": "peak_level", "beyond_deg": 11, "at_most": -20},
     }
     problem = antopt.array_problem({"array": grid(15, 15), "vary": THIN, "goals": goals})
-    record = antopt.solve(problem, budget=1500)
+    record = antopt.solve(problem, budget=1500, target=89)
     assert (record.feasible, record.value < 90) == (True, True)
     front = antopt.pareto(problem, objectives=["count", "side"], budget=4000).front
     assert min(member.objectives["side"] for member in front if member.objectives["count"] <= 110) < -19

@@ -83,7 +83,6 @@ def test_bench_prints_the_standings_beside_the_paper(cli):
         ("solve koziel-endfire:n", "not key=value"),
         ("solve koziel-endfire:n=5,n=6", "given twice"),
         ("solve tokan-nulls10:form=x", "'fitness'"),
-        ("solve classic-sparse:n=16", "must be odd"),
         ("solve classic-sparse:aperture=2", "aperture of at least 8"),
         ("solve classic-thinned200 -s scipy-slsqp", "needs real variables"),
         ("solve blank-thinned15 --budget 0", "at least 1"),

@@ -115,7 +115,7 @@ def test_a_null_alone_keeps_the_gain():
     ("name", "words"),
     [
         ("hidden-lobes-fan", ["guarded by no goal", "first_null"]),
-        ("squint", ["above the beam direction", "squint"]),
+        ("squint", ["Phase shifters squint"]),
         ("lobes-above-beam", ["above the beam direction"]),
         ("peak-as-floor", ["fill is no floor"]),
     ],

@@ -6,6 +6,7 @@ import pytest
 
 import antopt
 from antopt.core.registry import load_registry
+from marks import slow
 
 BUILT_IN = load_registry().entries
 
@@ -15,7 +16,7 @@ def test_built_in_problems_pass(name):
     antopt.check_problem(name)
 
 
-@pytest.mark.parametrize("name", BUILT_IN["solver"])
+@pytest.mark.parametrize("name", slow(BUILT_IN["solver"], "nevergrad-ngopt", "pymoo-ga-binary"))
 def test_built_in_solvers_pass(name):
     antopt.check_solver(name)
 
@@ -48,7 +49,7 @@ def test_generated_plugins_pass(cli, generated, kind):
 SWALLOW = "try: task.evaluate(np.clip(best.x + moves, space.lower, space.upper))\n            except: pass"
 WRONG_TERMS = "    def terms(self, beam):\n        return [antopt.Terms(self.values(beam).max(axis=1), beam.look_slope)]\n\n    def values("
 STRAY = "import threading, time; threading.Thread(target=time.sleep, args=[5], daemon=True).start(); space, step ="
-GREEDY = "while True:\n            X = space.repair(task.best.x + task.rng.normal(size=(8, space.size)))\n            task.best = antopt.Point(X[task.evaluate(X).objectives.argmin()], np.zeros(1) - 1, 0)\n        while True:"
+GREEDY = "x = space.start\n        while True:\n            X = space.repair(x + task.rng.normal(size=(8, space.size)))\n            x = X[task.evaluate(X).objectives.argmin()]\n        while True:"
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from pytest import approx
 import antopt
 from antopt_problems.jacobsson import walls
 from antopt_problems.jacobsson.network import COARSE, FINE
+from marks import slow_case
 from oracles import check_derivatives, interior_points
 
 DESIGNS = {
@@ -135,7 +136,7 @@ def test_slsqp_reaches_the_known_optima(kind, goal, iterations):
     assert record.counts["derivatives"] <= iterations
 
 
-@pytest.mark.parametrize(("name", "ports"), [("ring40:mode=3", 40), ("arc10:ends=E,mode=3", 10)])
+@pytest.mark.parametrize(("name", "ports"), [("ring40:mode=3", 40), slow_case("arc10:ends=E,mode=3", 10)])
 def test_the_touchstone_file_gives_the_goal(cli, name, ports):
     record = cli("solve", f"jacobsson-{name}", "-s", "random", "--budget", 1, "--out", "out", "--json").data
     network, drive = skrf.Network(f"out/horns.s{ports}p"), np.exp(2j * np.pi * 3 * np.arange(ports) / ports)

@@ -156,7 +156,8 @@ def test_the_explorer_in_a_browser(study, visit, cli):
     pattern = "document.querySelector('.figures .plot').data.find(t => t.name === 'design').y"
     before = page.evaluate(pattern)
     page.click(".pin")
-    point = page.locator("#front .scatterlayer .trace").first.locator(".point").first
+    knee = page.evaluate("DATA.problems[1].fronts[0].knee")
+    point = page.locator("#front .scatterlayer .trace").first.locator(".point").nth(0 if knee else -1)
     page.locator("#front").scroll_into_view_if_needed()
     box = point.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
@@ -227,9 +228,8 @@ def test_a_panel_has_its_cuts_its_relief_and_its_weights(cli, visit):
 
 
 def test_a_benchmark_with_nothing_feasible_reports(cli, visit):
-    words = "bench", "-p", "koziel-endfire", "-p", "jacobsson-ring40", "-s", "random", "-s", "gps"
+    words = "bench", "-p", "koziel-endfire", "-p", "classic-cec2011", "-s", "random", "-s", "gps"
     assert "Too few seeds: with 2" in cli(*words, "--seeds", 2, "--budget", 4, "--out", "out").stdout
-    cli("report", "out")
     (page := visit("out")).click("nav >> text=koziel")
     page.wait_for_selector("text=There are no curves")
     check_charts(page)

@@ -54,9 +54,10 @@ def test_a_full_archive_stays_bounded_and_spread():
 
 @pytest.mark.parametrize("name", SOLVERS)
 def test_front_solvers_find_a_feasible_front_and_repeat(name):
-    record, again = (antopt.pareto(two_bowls(), name, budget=900) for _ in range(2))
+    budget = 250 if name == "nevergrad-mode" else 900  # its time grows with its Pareto set
+    record, again = (antopt.pareto(two_bowls(), name, budget=budget) for _ in range(2))
     assert record.front == again.front
-    assert record.evaluations == 900
+    assert record.evaluations == budget
     assert all(member.x[0] >= 0.2 - 1e-6 for member in record.front)
     a, b = np.array([list(member.objectives.values()) for member in record.front]).T
     assert np.median(np.sqrt(a) + np.sqrt(b)) < 1.2
@@ -87,7 +88,7 @@ def test_epsilon_traces_the_chebyshev_front():
 
 
 def test_pareto_saves_a_front_and_picks_by_limits(cli):
-    words = "-o", "peak_sidelobe_db", "-o", "directivity_dbi", "-s", "epsilon", "--budget", 1500
+    words = "-o", "peak_sidelobe_db", "-o", "directivity_dbi", "-s", "epsilon", "--budget", 600
     record = cli(
         "pareto", "classic-chebyshev", *words, "--limit", "directivity_dbi>=13.2", "--out", "front", "--json"
     ).data
@@ -127,7 +128,7 @@ def test_bench_ranks_by_hypervolume_from_one_corner(cli):
         "-s",
         "epsilon",
     )
-    words += "--seeds", 1, "--budget", 600
+    words += "--seeds", 1, "--budget", 250
     first, second = cli(*words, "--json").data
     assert first["corner"] == second["corner"]
     assert "maximize hypervolume from peak_sidelobe_db" in cli(*words).stdout

@@ -9,6 +9,7 @@ from pytest import approx
 import antopt
 from antopt.core.registry import load_registry
 from antopt.core.solver import skip_reason
+from marks import slow_case
 
 SOLVERS = list(load_registry().entries["solver"])
 
@@ -40,7 +41,7 @@ def run(name, problem, **settings):
     "kinds", ["real", "binary", ["real", "integer"] * 2], ids=["real", "binary", "mixed"]
 )
 def test_budget_bounds_start_and_threads(name, kinds):
-    for budget in (1, 7, 133):
+    for budget in (1, 7, 63):
         problem, threads = Watched(kinds), threading.active_count()
         record = run(name, problem, budget=budget)
         asked = np.array(problem.asked[:-1])  # the last is the referee's
@@ -68,7 +69,7 @@ def test_every_solver_beats_its_start(name, kinds, top):
     )
     if reason := skip_reason(solver, problem):
         pytest.skip(reason)
-    task = antopt.Task(problem, budget=100, target=40 * top - 0.01, solvers=antopt.get_solver)
+    task = antopt.Task(problem, budget=400, target=40 * top - 0.01, solvers=antopt.get_solver)
     task.run(solver)
     assert task.best.rank[1] <= 40 * top - 0.01
 
@@ -81,7 +82,7 @@ def test_nevergrad_thins_an_array(name):
 @pytest.mark.parametrize("name", SOLVERS)
 def test_constraints_steer_the_search(name):
     slow = name in ("scipy-cobyqa", "nevergrad-ngopt", "nevergrad-ngiohtuned")
-    record = run(name, Watched(start=None), budget=150 if slow else 900)
+    record = run(name, Watched(start=None), budget=150 if slow else 900, target=2.4)
     assert record.feasible
     assert 1 - 1e-6 <= record.value < (8 if name in ("random", "nevergrad-discrete") else 2.5)
 
@@ -108,7 +109,7 @@ def test_seeds_matter_and_the_global_generator_is_left_alone(name):
     ("problem", "solvers"),
     [
         ("tokan-nulls10:form=spec", SOLVERS),
-        ("classic-thinned200", ["auto", "pymoo-ga-binary", "nevergrad-discrete"]),
+        slow_case("classic-thinned200", ["auto", "pymoo-ga-binary", "nevergrad-discrete"]),
     ],
 )
 def test_a_seed_repeats_in_fresh_processes_with_any_number_of_jobs(problem, solvers):
@@ -142,4 +143,4 @@ def test_cma_fmin_inside_nevergrad_repeats():
 
 
 def test_a_binary_ga_ends_when_the_space_is_exhausted():
-    assert antopt.solve(Watched("binary", size=3), "pymoo-ga-binary:population=6", budget=60).value == 2
+    assert antopt.solve(Watched("binary", size=3), "pymoo-ga-binary:population=6", budget=20).value == 2

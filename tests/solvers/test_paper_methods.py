@@ -7,6 +7,7 @@ from pytest import approx
 import antopt
 from antopt import arrays
 from antopt.arrays import BROADSIDE
+from marks import slow_case
 from oracles import line_levels_db
 
 ROUNDED = "resolution_db=0.1,resolution_deg=1"
@@ -17,11 +18,11 @@ ROUNDED = "resolution_db=0.1,resolution_deg=1"
     [
         ("blank-scatterer4", "empirical-v1:inner_budget=300", 2, -11.7),
         ("blank-scatterer4", "empirical-v1:inner=scipy-de", 2, -11),
-        ("blank-scanned16", "empirical-v1:rounds=3,inner_budget=700", 4, -12.5),
-        ("blank-scanned16:model=nec", f"empirical-v1:rounds=3,inner_budget=700,{ROUNDED}", 4, -11.5),
-        ("blank-yagi6", "empirical-v2", 15, -11),
+        slow_case("blank-scanned16", "empirical-v1:rounds=3,inner_budget=700", 4, -12.5),
+        slow_case("blank-scanned16:model=nec", f"empirical-v1:rounds=3,inner_budget=700,{ROUNDED}", 4, -11.5),
+        slow_case("blank-yagi6", "empirical-v2", 15, -11),
         ("blank-yagi6", f"empirical-v2:{ROUNDED}", 8, -8.9),
-        ("blank-yagi6:model=nec", "empirical-v2", 26, -9.53),
+        slow_case("blank-yagi6:model=nec", "empirical-v2", 26, -9.53),
     ],
 )
 def test_empirical_loops(problem, solver, measurements, level_db):
@@ -47,16 +48,17 @@ def test_empirical_solvers_say_what_they_cannot_do(cli):
 
 
 @pytest.mark.parametrize(
-    ("problem", "published"), [("tokan-nulls10", -264.249), ("tokan-broadnull24", -113.767)]
+    ("problem", "published"), [("tokan-nulls10", -264.249), slow_case("tokan-broadnull24", -113.767)]
 )
 def test_pattern_search_beats_the_published_designs(problem, published):
-    assert antopt.solve(problem, "gps").value < published
+    assert antopt.solve(problem, "gps", target=published - 0.01).value < published
 
 
 @pytest.mark.parametrize("n", [10, 20, 40])
 @pytest.mark.parametrize("spacing", [0.125, 0.167])
 def test_minimax_beats_koziels_tables(n, spacing):
-    record = antopt.solve(f"koziel-endfire:n={n},min_spacing={spacing}", "minimax", budget=1000)
+    problem = antopt.get_problem(f"koziel-endfire:n={n},min_spacing={spacing}")
+    record = antopt.solve(problem, "minimax", budget=1000, target=problem.reference.paper - 0.01)
     assert record.feasible
     assert record.value < record.paper
     assert record.counts["derivatives"] <= 300
@@ -121,7 +123,7 @@ PAPER = """
                                              Claim("d", -50, level, better="lower")],
                  solver="random", budget=200),
             Case("Exploit", "blank-yagi6", [Claim("e", -8.9, level, better="lower")],
-                 antopt.get_problem("blank-yagi6").reference.design, "minimax", 2000),
+                 antopt.get_problem("blank-yagi6").reference.design, "minimax", 500),
         ])}
 """
 
@@ -135,6 +137,7 @@ def test_reproduce_is_driven_by_what_a_plugin_declares(cli, write):
     assert "[1] A misprint." in cli(*words).stdout
 
 
+@pytest.mark.slow
 def test_reproduce_shows_how_coupling_fills_the_nulls():
     found = {(each.case, each.quantity): each for each in antopt.reproduce("tokan")}
     free, coupled = (found["Table 1, GPS", f"{kind}null at 40 (dB)"] for kind in ("", "coupled "))

@@ -62,7 +62,7 @@ class Auto:
         if problem is None or not (problem.offers(antopt.Steppable) or problem.offers(antopt.Differentiable)):
             modules += ["cma"]
         if problem:
-            problem.offers(antopt.Placeable)  # which loads its kernels
+            problem.offers(antopt.Placeable), problem.offers(antopt.Smoothable)  # which loads their kernels
         for module in modules:
             importlib.import_module(module)
 

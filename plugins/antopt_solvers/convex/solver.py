@@ -60,6 +60,7 @@ class ConeProgram(shared.Wrapper):
             task.note(
                 f"A proof costs {price} evaluations, one for each port, which the budget does not cover."
             )
+            task.evaluate(task.space.lower if task.space.start is None else task.space.start)
             return False
         methods = {"interior": self._from_inside, "clarabel": self._by_cuts}
         names = [name for name, form in FORMS.items() if self.method in (name, None) and task.offers(form)]
