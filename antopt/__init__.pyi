@@ -52,9 +52,12 @@ from .core.problem import Problem as Problem
 from .core.problem import Reference as Reference
 from .core.problem import Score as Score
 from .core.programs import Conic as Conic
+from .core.programs import Fractional as Fractional
+from .core.programs import Fractions as Fractions
 from .core.programs import Program as Program
 from .core.programs import Reweighable as Reweighable
 from .core.registry import API_VERSION as API_VERSION
+from .core.relaxing import Relaxable as Relaxable
 from .core.simulation import Simulation as Simulation
 from .core.solver import Solver as Solver
 from .core.space import Array as Array

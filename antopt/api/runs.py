@@ -10,6 +10,7 @@ from antopt.core.capabilities import Reframable
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
 from antopt.core.registry import load_registry
+from antopt.core.registry import tolerant as tolerating
 from antopt.core.solver import Solver, prepare
 from antopt.core.specs import parse_spec, settings_of
 from antopt.core.task import Task
@@ -38,12 +39,14 @@ def solve(
     raising: bool = True,
     errors: tuple[float, float] | None = None,
     start: Design | None = None,
+    tolerant: bool = False,
 ) -> Record:
     """Run a solver in this process, and score its best design.
 
     The run ends at `budget` evaluations, after `time` seconds or on reaching `target`. `out` is a folder
     for the result's files. `watch` is given the task as the run starts, to follow its progress.
-    `errors` are those of amplitude in dB and of phase in degrees under which an array design is also reported.
+    `errors` are those of amplitude in dB and of phase in degrees under which an array design is also reported;
+    with `tolerant`, the design is made for them.
     `start` is a design to begin from, in any form that `score` takes.
 
     An interrupt or an error keeps the best design so far: in `out`, and as the `record` of the exception that is
@@ -52,6 +55,7 @@ def solve(
     registry = load_registry(plugins)
     limits = Limits(budget, time, target)
     given = registry.problem(problem) if isinstance(problem, str) else problem
+    given = tolerating(given, errors) if tolerant else given
     method = registry.solver(solver) if isinstance(solver, str) else registry.adapted(solver)
     prepare(method, given)
     planned = plan(registry, given, solver if isinstance(solver, str) else method, seed, limits)

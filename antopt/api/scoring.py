@@ -128,8 +128,16 @@ def add_errors(problem: Problem, scored: Scored, errors: tuple[float, float] | N
 
         if not isinstance(problem, ArrayProblem) or not scored.design:
             raise InputError(f"{problem.spec} has no weights to put errors on.")
-        scored.errors = tolerances.under_errors(problem, scored.design, *errors)
-        scored.warnings = [*scored.warnings, *tolerances.warnings_of(problem, scored.errors)]
+        caution = problem.caution if problem.caution and problem.caution.errors == tuple(errors) else None
+        nominal, trials = problem.nominal or problem, caution.trials if caution else tolerances.TRIALS
+        scored.errors = found = tolerances.under_errors(nominal, scored.design, errors, trials)
+        scored.warnings = [
+            *scored.warnings,
+            *tolerances.warnings_of(nominal, scored.design, found, bool(caution)),
+        ]
+        if caution and found["within_limits"] < tolerances.SHARE - 2 * tolerances.standard_error(trials):
+            text = f"{found['within_limits']:.0%} of arrays meet the limits under the errors, but nine in ten must"
+            scored.broken, scored.feasible = [*scored.broken, text], False
 
 
 def published(problem: Problem) -> Scored | None:

@@ -4,6 +4,8 @@ from antopt.arrays.goals import Goal, at_least, at_most, maximize, minimize
 from antopt.arrays.measurement import Measurement
 from antopt.arrays.measures.beamwidth import Beamwidth
 from antopt.arrays.measures.combined import Sum, Under
+from antopt.arrays.measures.drive import EirpLoss
+from antopt.arrays.measures.floors import MinDirectivity, MinGain, MinLevel
 from antopt.arrays.measures.gains import CoherenceLoss, Directivity, ElementsOn, GainLoss, RealizedGain
 from antopt.arrays.measures.geometry import Displacement, Radius, Spacing
 from antopt.arrays.measures.levels import MaskExcess, MeanLevel, PeakLevel
@@ -19,6 +21,7 @@ from antopt.arrays.models.nec import Nec, nec_installed
 from antopt.arrays.problem import ArrayProblem
 from antopt.arrays.regions.caps import direction
 from antopt.arrays.regions.cuts import AZIMUTH, BROADSIDE, Plane
+from antopt.arrays.regions.ellipses import outside_ellipse
 from antopt.arrays.regions.region import Region
 from antopt.arrays.regions.zones import annulus, cone, outside_cone, sector
 from antopt.arrays.variables.designs import design, unpack
@@ -53,6 +56,7 @@ __all__ = [
     "Dipoles",
     "Directivity",
     "Displacement",
+    "EirpLoss",
     "ElementsOn",
     "Embedded",
     "FixedAmplitudes",
@@ -68,6 +72,9 @@ __all__ = [
     "MeanLevel",
     "Measure",
     "Measurement",
+    "MinDirectivity",
+    "MinGain",
+    "MinLevel",
     "Model",
     "Nec",
     "Nudged",
@@ -103,6 +110,7 @@ __all__ = [
     "minimize",
     "nec_installed",
     "outside_cone",
+    "outside_ellipse",
     "ring",
     "sector",
     "tabulated",

@@ -10,6 +10,7 @@ from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.uv_grid import directions_of
 from antopt.arrays.goals import Goal
 from antopt.arrays.measures.combined import Sum
+from antopt.arrays.measures.floors import MinLevel
 from antopt.arrays.measures.levels import MaskExcess, PeakLevel
 from antopt.arrays.measures.measure import Measure, decibels
 from antopt.arrays.measures.shapes import ShapeError
@@ -19,6 +20,7 @@ from antopt.arrays.regions.cuts import AZIMUTH, Arc, Plane, meridian, span_deg
 from antopt.arrays.regions.main_lobe import CutLobe
 from antopt.arrays.regions.region import Directions, Region
 from antopt.arrays.regions.sidelobes import CutSidelobes, SphereSidelobes
+from antopt.arrays.regions.sloped import Sloped
 from antopt.arrays.regions.zones import Zone
 from antopt.core.errors import InputError
 from antopt.core.figures import Figure, Image, Series, Shade
@@ -36,9 +38,11 @@ class Mark:
     region: Region
     level_db: float
     label: str
+    slope: Sloped | None = None
 
-    def along(self, angles_deg: ArrayLike, held: Array | bool = True) -> Series:
-        levels = np.where(held, np.full(np.shape(angles_deg), self.level_db), np.nan)
+    def along(self, plane: Plane, angles_deg: ArrayLike, held: Array | bool = True) -> Series:
+        rises = -20 * np.log10(self.slope.gains(plane.direction(angles_deg))) if self.slope else 0
+        levels = np.where(held, np.full(np.shape(angles_deg), self.level_db) + rises, np.nan)
         return Series(
             np.asarray(angles_deg), levels, "level" if REACHED in self.label else "limit", self.label
         )
@@ -57,7 +61,16 @@ def _marks(beam: Beam, measure: Measure, limit: float | None, worst: float | Non
             limit = float(measure.values(beam)[0]) if worst is None else worst
             label = REACHED + " in the worst case" * (worst is not None)
         for region, level in measure.mask:
-            yield Mark(getattr(region, "whole", region), level + (limit or 0), label)
+            slope = region if isinstance(region, Sloped) else None
+            bare = slope.bare if slope else region
+            yield Mark(getattr(bare, "whole", bare), level + (limit or 0), label, slope)
+    elif isinstance(measure, MinLevel):
+        value = limit if limit is not None else float(measure.values(beam)[0]) if worst is None else worst
+        level = value + float(decibels(measure.reference(beam) / beam.look_intensity)[0])
+        yield from (
+            Mark(region, level, "floor" if limit is not None else f"lowest {REACHED}")
+            for region in measure.regions
+        )
 
 
 def _levels_db(beam: Beam, directions: Array) -> Array:
@@ -74,7 +87,17 @@ def _levels_db(beam: Beam, directions: Array) -> Array:
 
 
 def _floor_db(marks: Sequence[Mark]) -> float:
-    return float(max(10 * np.floor(min([-20, *(mark.level_db for mark in marks)]) / 10 - 1.5), -130))
+    return float(
+        max(
+            10
+            * np.floor(
+                min([-20, *(mark.level_db + min(m.rise_db if (m := mark.slope) else 0, 0) for mark in marks)])
+                / 10
+                - 1.5
+            ),
+            -130,
+        )
+    )
 
 
 def _in_cut(beam: Beam, mark: Mark, plane: Plane, angles_deg: Array) -> list[Series]:
@@ -83,15 +106,17 @@ def _in_cut(beam: Beam, mark: Mark, plane: Plane, angles_deg: Array) -> list[Ser
         ends = np.array([region.start_deg, region.stop_deg])
         if region.past_null:
             ends[0] = region.maxima(beam, region.intensity(beam), False)[0][0]
-        return [mark.along(ends + turn) for turn in turns]
+        return [mark.along(plane, ends + turn) for turn in turns]
     if isinstance(region, CutSidelobes) and isinstance(lobe := region.main_lobe(beam), CutLobe):
         sides = (region.view.start_deg, lobe.nulls_deg[0]), (lobe.nulls_deg[1], region.view.stop_deg)
-        return [mark.along(np.add(ends, turn)) for ends in sides if ends[0] < ends[1] for turn in turns]
+        return [
+            mark.along(plane, np.add(ends, turn)) for ends in sides if ends[0] < ends[1] for turn in turns
+        ]
     if isinstance(region, Zone | SphereSidelobes):
         held = region.contains(directions := plane.direction(angles_deg))
         held &= isinstance(region, Zone) or region.main_lobe(beam).passed_by(directions)
-        return [mark.along(angles_deg, held)] * bool(held.any())
-    return [mark.along([null - 1.5, null + 1.5]) for null in _nulls_deg(mark, plane)]
+        return [mark.along(plane, angles_deg, held)] * bool(held.any())
+    return [mark.along(plane, [null - 1.5, null + 1.5]) for null in _nulls_deg(mark, plane)]
 
 
 def _nulls_deg(mark: Mark, plane: Plane) -> list[float]:
@@ -120,13 +145,21 @@ def _line_pattern(beam: Beam, arcs: Sequence[Arc], goals: Sequence[Goal], marks:
     plane = arcs[0].plane
     other = "angle from broadside" if plane.ninety[0] == 1 else "angle"
     angle = "azimuth phi" if plane == AZIMUTH else "theta" if plane.zero[2] == 1 else other
-    figure = _cut(beam, plane.arc(*span_deg(arcs, beam.setup.look)), marks, "pattern", f"{angle} (degrees)")
-    shapes = [
-        Series(along, shape.desired(along), "limit", "desired shape")
-        for shape in (goal.measure for goal in goals if isinstance(goal.measure, ShapeError))
-        for along in [np.linspace(shape.arc.start_deg, shape.arc.stop_deg, 200)]
+    figure = _cut(beam, plane.arc(*span_deg(arcs, beam.setup.aim)), marks, "pattern", f"{angle} (degrees)")
+    return replace(figure, series=[*figure.series, *(each for goal in goals for each in _band(beam, goal))])
+
+
+def _band(beam: Beam, goal: Goal) -> list[Series]:
+    """The ripple that a desired shape allows, or that was reached."""
+    shape = goal.measure.parts[0][1] if isinstance(goal.measure, Worst) else goal.measure
+    if not isinstance(shape, ShapeError):
+        return []
+    along = np.linspace(shape.arc.start_deg, shape.arc.stop_deg, 200)
+    if shape.linear or goal.limit is None:
+        return [Series(along, shape.desired(along), "limit", "desired shape")]
+    return [
+        Series(along, shape.desired(along) + side * goal.limit, "limit", "ripple band") for side in (-1, 1)
     ]
-    return replace(figure, series=[*figure.series, *shapes])
 
 
 def _planar_patterns(beam: Beam, marks: Sequence[Mark], reach_deg: float) -> list[Figure]:
@@ -138,8 +171,13 @@ def _planar_patterns(beam: Beam, marks: Sequence[Mark], reach_deg: float) -> lis
     rims = [rim for mark in marks if isinstance(mark.region, Zone) for rim in mark.region.rims]
     curves = [rim.plane.direction(np.linspace(rim.start_deg, rim.stop_deg, 90)) for rim in rims]
     series = [Series(curve[:, 0], curve[:, 1], "limit") for curve in curves if curve[:, 2].min() > -1e-9]
+    spots = [mark.region.vectors for mark in marks if type(mark.region) is Directions]
+    turn = 0.03 * np.exp(2j * np.pi * np.arange(17) / 16)
+    series += [
+        Series(u + turn.real, v + turn.imag, "limit") for each in spots for u, v, z in each[:50] if z > -1e-9
+    ]
     image = Image(axis, axis, np.maximum(levels, _floor_db(marks)), LEVEL, (_floor_db(marks), 0))
-    look = beam.setup.look
+    look = beam.setup.aim
     phi = round(float(np.degrees(np.arctan2(look[1], look[0]))), 6) if look[2] < 1 - 1e-12 else 0.0
     across = Plane(tuple(look), tuple(direction(90, phi + 90)))
     sideways = (
@@ -165,8 +203,9 @@ def _weights(beam: Beam) -> list[Figure]:
     """Along a line; or on the layout, and by number to compare them with other designs'."""
     (x, y, _), weights = beam.positions[0].T, beam.weights[0]
     sizes = np.abs(weights) / (np.abs(weights).max() or 1)
-    steered = weights * np.exp(2j * np.pi * beam.positions[0] @ beam.setup.look)
-    phases = np.where(sizes > 0, np.angle(steered * steered.sum().conj(), deg=True), np.nan)
+    steered = weights * np.exp(2j * np.pi * beam.positions[0] @ beam.setup.aim)
+    middle = steered.sum() if beam.setup.null is None else steered[sizes.argmax()] * 1j
+    phases = np.where(sizes > 0, np.angle(steered * middle.conj(), deg=True), np.nan)
     size, phase, axes = (
         "amplitude (of the largest)",
         "phase less steering (degrees)",

@@ -17,16 +17,17 @@ NO_FIELD = 1e-24
 
 @dataclass(frozen=True)
 class Goal:
-    """Solvers see sign * (measure - limit). An objective has no limit."""
+    """Solvers see sign * (measure - limit). An objective has no limit. `margin` tightens one."""
 
     name: str
     measure: Measure
     sign: float
     limit: float | None = None
+    margin: float = 0.0
 
     @property
     def offset(self) -> float:
-        return -self.sign * (self.limit or 0.0)
+        return self.margin - self.sign * (self.limit or 0.0)
 
     def values(self, beam: Beam) -> Array:
         return self.sign * measured(self.measure, beam) + self.offset

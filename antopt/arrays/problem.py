@@ -9,7 +9,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.arrays import exports, referee, ties
+from antopt.arrays import exports, referee, relaxation, ties, tolerances
+from antopt.arrays.caution import Caution
+from antopt.arrays.conic.autocorrelation import fractions
 from antopt.arrays.conic.dense_form import WeightSpace
 from antopt.arrays.conic.program import ArrayProgram, NotConic
 from antopt.arrays.drawing import draw
@@ -23,9 +25,11 @@ from antopt.arrays.regions.cuts import Arc, Plane, arcs_in_one_plane
 from antopt.arrays.regions.sidelobes import past_first_null
 from antopt.arrays.shortcuts import Shortcuts
 from antopt.arrays.variables.blocks import Block
+from antopt.arrays.variables.feed import Feed
 from antopt.arrays.variables.layouts import Layout
 from antopt.arrays.variables.mapping import Variables
 from antopt.arrays.views import HIGHEST_SIDELOBE, View, highest_sidelobe, natural_view
+from antopt.core.calibration import ROUNDS, Calibrated, Calibration
 from antopt.core.capabilities import (
     Blocks,
     ConeForm,
@@ -41,7 +45,8 @@ from antopt.core.errors import InputError, unknown
 from antopt.core.figures import Figure
 from antopt.core.moves import Draftable, Placeable, Placement, Steppable, Stepper
 from antopt.core.problem import Evaluation, Problem, Reference, Score
-from antopt.core.programs import Conic, Program, Reweighable
+from antopt.core.programs import Conic, Fractional, Fractions, Program, Reweighable
+from antopt.core.relaxing import Relaxable
 from antopt.core.space import Array, Space
 from antopt.core.specs import split_spec
 
@@ -60,6 +65,7 @@ class ArrayProblem(Problem):
     wavelength_m: float | None = None
     errors: tuple[float, float] | None = None
     scattering: tuple[Array, Array | float] | None = None
+    caution: Caution | None = None
 
     def __init__(
         self,
@@ -80,9 +86,10 @@ class ArrayProblem(Problem):
         scattering: tuple[Array, Array | float] | None = None,
         inputs: Mapping[str, str] | None = None,
         notes: Sequence[str] = (),
+        feed: Feed | None = None,
     ) -> None:
         compiled()  # now, so that it is on no run's clock
-        self.variables = Variables(layout, amplitudes, phases, look)
+        self.variables = Variables(layout, amplitudes, phases, look, feed)
         self.space, self.setup = self.variables.space, self.variables.setup
         self.model, self.metrics = model or Model(), dict(metrics or {})
         self.reference = reference or Reference()
@@ -97,6 +104,16 @@ class ArrayProblem(Problem):
         self.views = list(views) or [(own, past_first_null(natural_view(self.model, self.setup, self._arcs)))]
         self.metrics.setdefault(HIGHEST_SIDELOBE, highest_sidelobe(self.views))
 
+    @property
+    def case(self) -> Case:
+        """The design's own beam direction and frequency."""
+        return self.views[0][0]
+
+    @property
+    def nominal(self) -> "ArrayProblem | None":
+        """If the goals have allowances for errors, the problem without them, which scores and draws the designs."""
+        return self.caution.nominal if self.caution else None
+
     def _set_goals(self, goals: Sequence[Goal]) -> None:
         self.goals = sorted(goals, key=lambda goal: goal.limit is not None)
         self.objectives = [goal.objective() for goal in self.goals if goal.limit is None]
@@ -107,10 +124,10 @@ class ArrayProblem(Problem):
     ) -> Self:
         """The same variables under another model, other goals, or another box and start. It has no metrics."""
         other = copy.copy(self)
-        for cached in ("_weight_space", "_is_conic", "_shortcuts"):
+        for cached in ("_weight_space", "_is_conic", "_is_fractional", "_shortcuts"):
             vars(other).pop(cached, None)
         other.model, other.space = model or self.model, space or self.space
-        other.metrics, other.reference, other.spec = {}, Reference(), ""
+        other.metrics, other.reference, other.spec, other.caution = {}, Reference(), "", None
         other._set_goals(goals or self.goals)
         return other
 
@@ -134,6 +151,14 @@ class ArrayProblem(Problem):
             return (
                 self.setup.moving == (capability is Reweighable) and self.space.continuous and self._is_conic
             )
+        if capability is Calibrated:
+            return self.caution is not None
+        if self.case.split and capability in (Convex, Measurable, Fractional):
+            return False
+        if capability is Fractional:
+            return not self.offers(Conic) and self._is_fractional
+        if capability is Relaxable:
+            return relaxation.is_worthwhile(self)
         if capability is Steppable:
             return type(self).evaluate is ArrayProblem.evaluate and self._shortcuts.has_moves
         if capability is Placeable:
@@ -146,7 +171,7 @@ class ArrayProblem(Problem):
             return self.space.continuous and self._weight_space.fits(self.goals)
         if capability is Measurable:
             worsts = [goal.measure for goal in self.goals if isinstance(goal.measure, Worst)]
-            return all(case.shares_model for worst in worsts for case, _ in worst.parts)
+            return not self.caution and all(case.shares_model for worst in worsts for case, _ in worst.parts)
         if capability is Minimax and not all(r.steady for goal in self.goals for r in goal.measure.regions):
             return False
         if capability is Smoothable and not self.offers(Conic):
@@ -173,10 +198,14 @@ class ArrayProblem(Problem):
 
     def beam(self, X: Array) -> Beam:
         """What the designs X radiate."""
-        return self.model(*self.variables.decode(X), self.setup, self.variables.puller(X[0]))
+        return self.case.aimed(self.model(*self.variables.decode(X), self.setup, self.variables.puller(X[0])))
 
     def evaluate(self, X: Array) -> Evaluation:
-        values = outputs(self.goals, self.beam(np.array(X, dtype=float, ndmin=2, copy=None)))
+        X = np.array(X, dtype=float, ndmin=2, copy=None)
+        if self.case.split:
+            values = np.vstack([outputs(self.goals, self.beam(x[None])) for x in X])
+        else:
+            values = outputs(self.goals, self.beam(X))
         return Evaluation(values[:, : len(self.objectives)], values[:, len(self.objectives) :])
 
     def terms(self, x: Array) -> list[Terms]:
@@ -225,6 +254,8 @@ class ArrayProblem(Problem):
 
     @cached_property
     def _is_conic(self) -> bool:
+        if self.case.split:
+            return False
         try:
             # The start's geometry may be convex by its symmetry alone.
             anywhere = self.space.sample(np.random.default_rng(0), 1)[0]
@@ -232,6 +263,17 @@ class ArrayProblem(Problem):
         except NotConic:
             return False
         return type(self).evaluate is ArrayProblem.evaluate
+
+    @cached_property
+    def _is_fractional(self) -> bool:
+        try:
+            fractions(self.variables, self.model, self.goals, per_lobe=1)
+        except NotConic:
+            return False
+        return type(self).evaluate is ArrayProblem.evaluate
+
+    def fractions(self) -> Fractions:
+        return fractions(self.variables, self.model, self.goals)
 
     def program(self, outputs: Sequence[tuple[int, float]]) -> Program:
         return self.program_at(self.start, outputs)
@@ -255,6 +297,9 @@ class ArrayProblem(Problem):
 
     def with_objectives(self, names: Sequence[str]) -> Self:
         """Each measure goes in its natural direction. Limits stay, but for those on the chosen measures."""
+        if self.caution:
+            other = self._cautious(Caution(self.caution.nominal.with_objectives(names), self.caution.errors))
+            return self._named(other, names)
         measures = self.metrics | {goal.name: goal.measure for goal in self.goals}
         for name in names:
             if name not in measures:
@@ -270,10 +315,41 @@ class ArrayProblem(Problem):
             goals=goals + [g for g in self.goals if g.limit is not None and g.name not in names]
         )
         other.metrics, other.reference = measures, Reference(design=self.reference.design)
+        return self._named(other, names)
+
+    def _named(self, other: Self, names: Sequence[str]) -> Self:
         if self.spec and "objectives" not in self.parameters:
             other.spec = f"{self.spec}{',' if split_spec(self.spec)[1] else ':'}objectives={'+'.join(names)}"
             other.parameters = {**self.parameters, "objectives": "+".join(names)}
         return other
+
+    def tolerant(self, errors: tuple[float, float]) -> Self:
+        tolerances.check(errors)
+        return self._cautious(Caution(self.nominal or self, errors))
+
+    def _cautious(self, caution: Caution, goals: Sequence[Goal] = (), start: Array | None = None) -> Self:
+        other = self.variant(
+            goals=goals or caution.first_goals(),
+            space=self.space.within(self.start if start is None else start),
+        )
+        other.caution, other.errors, other.metrics = caution, caution.errors, caution.nominal.metrics
+        other.budget = caution.nominal.budget + ROUNDS * caution.trials
+        other.reference = replace(caution.nominal.reference, paper=None, known=None, front=None, ranked=False)
+        return other
+
+    def trials(self) -> int:
+        return self.caution.trials if self.caution else 0
+
+    def calibration(self, x: Array, trials: int) -> Calibration:
+        assert self.caution
+        goals, reached, settled = self.caution.calibrated(self.goals, x, trials)
+        return Calibration(self._cautious(self.caution, goals, x), reached, settled)
+
+    def relaxed(self) -> "ArrayProblem":
+        return relaxation.relaxed(self)
+
+    def rounded(self, x: Array, rng: np.random.Generator | None) -> Array:
+        return relaxation.rounded(self, x, rng)
 
     def negligible(self) -> float:
         return ties.negligible(self)
@@ -282,13 +358,14 @@ class ArrayProblem(Problem):
         return ties.keeping_gain(self, x, level)
 
     def figures(self, x: Array) -> list[Figure]:
-        return draw(self.beam(self.point(x)[None]), self.goals, self._arcs, self.views[0][1].view)
+        own = self.nominal or self
+        return draw(self.beam(self.point(x)[None]), own.goals, own._arcs, self.views[0][1].view)
 
     def exports(self, x: Array) -> dict[str, str]:
         return exports.files(self.beam(self.point(x)[None]), self.figures(x)[0], self.wavelength_m)
 
     def score(self, x: ArrayLike) -> Score:
-        return referee.score(self, self.point(x))
+        return referee.score(self.nominal or self, self.point(x))
 
     def score_design(self, design: dict[str, Any]) -> Score:
-        return referee.score_design(self, design)
+        return referee.score_design(self.nominal or self, design)

@@ -55,7 +55,7 @@ def _judged(
         exact=True,
         switched=problem.setup.switched,
     )
-    beam = problem.model(positions[None].copy(), weights[None].copy(), setup)
+    beam = problem.case.aimed(problem.model(positions[None].copy(), weights[None].copy(), setup))
     if beam.look_intensity[0] < NO_FIELD:
         faults, metrics, warnings = (
             [*faults, "there is no field in the look direction"],

@@ -4,13 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.goals import Goal
 from antopt.arrays.measures.combined import Sum
+from antopt.arrays.measures.drive import EirpLoss
+from antopt.arrays.measures.floors import MinLevel
 from antopt.arrays.measures.gains import CoherenceLoss, ElementsOn, RealizedGain, loss_db
 from antopt.arrays.measures.levels import MaskExcess, MeanLevel, PeakLevel
 from antopt.arrays.measures.measure import Measure, decibels
+from antopt.arrays.measures.monopulse import AtLobe, SlopeLoss
 from antopt.arrays.measures.shapes import ShapeError
 from antopt.arrays.measures.worst import Case, Worst
 from antopt.arrays.regions.caps import angles_deg
@@ -23,7 +27,9 @@ from antopt.core.space import Array
 ABOVE_ASKED_DB = 1.0  # an unguarded lobe this far above the guarded ones
 RIVAL_DB = -6.0  # where no goal is about the sidelobes, only a lobe this high is worth a word
 OFF_PEAK_DB = 3.0  # the beam direction is then outside the beam
+SHAPED_DB = 3.0  # and by this much more beside a broad beam, which has less gain to stand out by
 LOST_DB = 5.0  # more than any usual taper costs
+SPLIT_DB = 3.0  # what a difference beam's two lobes cost besides
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,9 @@ class Part:
     @property
     def shapes(self) -> bool:
         """It asks for a broad or a shaped beam."""
-        return isinstance(self.measure, ShapeError) or (self.sign < 0 and isinstance(self.measure, MeanLevel))
+        return isinstance(self.measure, ShapeError) or (
+            self.sign < 0 and isinstance(self.measure, MeanLevel | MinLevel)
+        )
 
 
 def parts_of(goals: Sequence[Goal], case: Case | None = None) -> list[Part]:
@@ -50,6 +58,8 @@ def parts_of(goals: Sequence[Goal], case: Case | None = None) -> list[Part]:
             yield from within(
                 goal, next((own for at, own in measure.parts if at is case), measure.parts[0][1]), sign
             )
+        elif isinstance(measure, AtLobe):
+            yield from within(goal, measure.measure, sign)
         elif isinstance(measure, Sum):
             for factor, own in measure.parts:
                 yield from within(goal, own, sign * np.sign(factor))
@@ -101,7 +111,18 @@ def _allowed_db(part: Part, region: Region, beam: Beam) -> float:
         return reached
     if part.goal.limit is None and isinstance(measure, PeakLevel):
         return reached
-    return max(reached, next(level for own, level in measure.mask if own is region) + (part.goal.limit or 0))
+    asked = next(level for own, level in measure.mask if own is region) + (part.goal.limit or 0)
+    return max(reached, asked) + max(getattr(region, "rise_db", 0), 0)
+
+
+def _filled(parts: Sequence[Part], tops: Array, beam: Beam) -> tuple[Array, float]:
+    """Which tops belong to a shaped beam, whose last ripple may lie just outside its region; and its highest level."""
+    regions = [region for part in parts for region in part.measure.regions if not region.moves]
+    if not regions:
+        return np.zeros(len(tops), bool), -np.inf
+    spots = np.vstack([beam.setup.look, *(region.quadrature(beam, 2)[0] for region in regions)])
+    near = KDTree(spots).query(tops)[0] < 1 / max(beam.setup.extent, 3)
+    return near | _held(parts, tops), float(decibels(beam.intensity(spots).max() / beam.look_intensity)[0])
 
 
 def _lobes(goals: Sequence[Goal], beam: Beam, view: View, first: Case) -> Iterator[tuple[str, float, str]]:
@@ -111,8 +132,9 @@ def _lobes(goals: Sequence[Goal], beam: Beam, view: View, first: Case) -> Iterat
     directions, heights = lobe.sidelobes(1)
     tops = np.vstack([lobe.peak, directions])
     levels = decibels(np.append(beam.intensity(tops[:1]), heights) / beam.look_intensity)
-    stray = np.where(_held([part for part in parts if part.shapes], tops), -np.inf, levels)
-    if stray.max() > min(OFF_PEAK_DB, levels[0] + 0.1):
+    filled, top_db = _filled([part for part in parts if part.shapes], tops, beam)
+    stray = np.where(filled, -np.inf, levels)
+    if stray.max() > (top_db + 1 if np.isfinite(top_db) else min(OFF_PEAK_DB, levels[0] + 0.1)):
         cure = "Hold it down with a peak_level goal, or limit the gain_loss."
         where = _where(tops[stray.argmax()], view, first)
         yield (
@@ -121,7 +143,7 @@ def _lobes(goals: Sequence[Goal], beam: Beam, view: View, first: Case) -> Iterat
             f"The pattern peaks at {where}, {stray.max():.1f} dB above the beam direction. {cure}",
         )
         return
-    unguarded = np.where(_held(parts, directions), -np.inf, levels[1:])
+    unguarded = np.where(_held(parts, directions) | filled[1:], -np.inf, levels[1:])
     if not np.isfinite(level := unguarded.max(initial=-np.inf)):
         return
     lowering, above, least = [part for part in parts if part.lowers], "", RIVAL_DB
@@ -133,7 +155,7 @@ def _lobes(goals: Sequence[Goal], beam: Beam, view: View, first: Case) -> Iterat
             f", and is above the {allowed:.1f} dB of {name}" * bool(level > allowed + 0.1),
             min(allowed + ABOVE_ASKED_DB, RIVAL_DB),
         )
-    if level > least:
+    if level > least + (max(top_db, 0) + SHAPED_DB if np.isfinite(top_db) and not above else 0):
         where = _where(directions[unguarded.argmax()], view, first)
         cure = 'A peak_level goal with beyond_deg = "first_null" guards every sidelobe.'
         yield "lobe", level, f"A lobe of {level:.1f} dB at {where} is guarded by no goal{above}. {cure}"
@@ -158,7 +180,7 @@ def _meanings(parts: Sequence[Part], beam: Beam) -> Iterator[str]:
         if isinstance(measure, MaskExcess) and part.sign < 0 and goal.sign < 0 and areas:
             yield (
                 f"The goal {name} is no floor: it raises only the highest point of its region, and fills nothing. "
-                "To fill a region, use shape_error or mean_level."
+                "To fill a region, use min_level."
             )
         elif (
             isinstance(measure, PeakLevel)
@@ -190,9 +212,9 @@ def review(goals: Sequence[Goal], views: Sequence[View], beam: Beam) -> list[str
         worst[kind] = text
     limited = [part.measure for part in parts if part.goal.limit is not None]
     chosen = any(part.shapes for part in parts) or any(
-        isinstance(m, RealizedGain | CoherenceLoss) for m in limited
+        isinstance(m, RealizedGain | CoherenceLoss | EirpLoss | SlopeLoss) for m in limited
     )
-    if not chosen and (loss := loss_db(beam)) > LOST_DB:
+    if not chosen and (loss := loss_db(beam)) > LOST_DB + SPLIT_DB * bool(views[0][0].split):
         worst["gain"] = (
             f"Most of the gain is lost: it is {loss:.1f} dB below the best that these elements give in the beam "
             "direction. A gain_loss goal limits that."

@@ -18,7 +18,15 @@ from antopt.arrays.review import parts_of
 from antopt.arrays.sampled import placing
 from antopt.arrays.sampled.samples import Part, parts_in, per_lobe_at
 from antopt.arrays.variables import drafts
-from antopt.arrays.variables.excitations import BitPhases, FixedAmplitudes, Steered, Thinning
+from antopt.arrays.variables.excitations import (
+    BitPhases,
+    FixedAmplitudes,
+    FreePhases,
+    Steered,
+    Taper,
+    Thinning,
+    wrapped,
+)
 from antopt.arrays.variables.layouts import SharedSlack
 from antopt.arrays.variables.planar import FreePlanar
 from antopt.core.moves import Placement
@@ -62,9 +70,8 @@ class Shortcuts:
         """With equal, steered weights."""
         variables = self._variables
         positions = variables.decode(self._problem.start[None])[0]
-        weights = np.exp(-2j * np.pi * positions @ variables.setup.look) * (
-            np.arange(variables.count) < variables.active
-        )
+        weights = np.zeros(positions.shape[:2], complex)
+        weights[:, variables.live] = np.exp(-2j * np.pi * positions[:, variables.live] @ variables.setup.look)
         return self._problem.model(positions, weights, replace(variables.setup, real=False))
 
     def stepper(self, x: Array) -> "ArrayStepper":
@@ -76,14 +83,14 @@ class Shortcuts:
     @cached_property
     def has_moves(self) -> bool:
         fixed = not self._variables.layout.names and self._problem.space.discrete.all()
-        return bool(fixed and self.stepper(self._problem.start).fits)
+        return bool(fixed and not self._problem.case.split and self.stepper(self._problem.start).fits)
 
     @cached_property
     def drafters(self) -> dict[int, Callable[[float, np.random.Generator], Array]]:
         """By the index of the block that each drafts."""
         (layout, amplitudes, phases), goals = self._variables.blocks, self._problem.goals
         found: dict[int, Callable[[float, np.random.Generator], Array]] = {}
-        places = self._own.positions[0, : self._variables.active]
+        places = self._own.positions[0, self._variables.live]
         if type(layout) is SharedSlack:
             found[0] = lambda depth, _: drafts.on_line(layout, depth)
         elif type(layout) is FreePlanar:
@@ -92,10 +99,38 @@ class Shortcuts:
             found[1] = lambda *how: drafts.thinned(
                 places, amplitudes.sharing, _limits(goals, ElementsOn), *how
             )
-        if isinstance(phases, BitPhases):
-            ideal_rad = -np.angle(self._own.look_responses[: len(places)])
-            found[2] = lambda *how: drafts.dithered(phases, ideal_rad, *how)
+        if type(amplitudes) is Taper and len(self._spread):
+            found[1] = lambda _, rng: drafts.tapered(places, amplitudes, rng)
+        if isinstance(phases, FreePhases) and (len(self._spread) or isinstance(phases, BitPhases)):
+            found[2] = lambda *how: self._phase_draft(phases, places, *how)
         return found
+
+    @cached_property
+    def _spread(self) -> Array:
+        """Wave vectors all over the regions that a broad or a shaped beam must fill."""
+        case, own = self._problem.case, self._own
+        regions = [
+            region
+            for part in parts_of(self._problem.goals, case)
+            if part.shapes
+            for region in part.measure.regions
+        ]
+        clouds = [np.empty((0, 3))]
+        for directions, weights in (region.quadrature(own, 2) for region in regions):
+            clouds.append(
+                directions[np.searchsorted(weights.cumsum(), weights.sum() * (np.arange(400) + 0.5) / 400)]
+            )
+        return np.asarray(np.vstack(clouds) - case.look)
+
+    def _phase_draft(
+        self, phases: FreePhases, places: Array, depth: float, rng: np.random.Generator
+    ) -> Array:
+        ideal_rad = -np.angle(self._own.look_responses[self._variables.live])
+        if len(self._spread):
+            ideal_rad = ideal_rad + drafts.defocused(places, self._spread, depth, rng)
+        if isinstance(phases, BitPhases):
+            return drafts.dithered(phases, ideal_rad, depth, rng)
+        return phases.encode(wrapped(ideal_rad - places @ self._variables.steering))
 
     def draft(self, depth: float, rng: np.random.Generator) -> Array:
         x = self._problem.start.copy()
@@ -113,6 +148,7 @@ class Shortcuts:
             equal
             and type(layout) in (SharedSlack, FreePlanar)
             and self._variables.active == self._variables.count
+            and not self._problem.case.split
         ):
             return None
         parts = parts_in(objective, self._own, self._problem.beam(x[None]), past_null=True)
@@ -141,7 +177,8 @@ class Shortcuts:
     def _on_lattice(self) -> list[list[Part] | None]:
         """The parts of each goal that an FFT can sample."""
         goals = self._problem.goals
-        if self._variables.layout.names or not lattice_of(self._own.positions[0]):
+        plain = not (self._variables.layout.names or self._problem.case.split or self._problem.nominal)
+        if not plain or not lattice_of(self._own.positions[0]):
             return [None] * len(goals)
         found = [parts_in(goal, self._own, self._own) for goal in goals]
         return [

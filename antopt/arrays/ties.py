@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from antopt.arrays.goals import minimize
+from antopt.arrays.measures.drive import EirpLoss
 from antopt.arrays.measures.gains import GainLoss, RealizedGain, loss_db
 from antopt.arrays.measures.levels import MeanLevel, PeakLevel
 from antopt.arrays.review import LOST_DB, are_about_sidelobes, parts_of
@@ -27,7 +28,11 @@ def negligible(problem: "ArrayProblem") -> float:
 
 def keeping_gain(problem: "ArrayProblem", x: Array, level: float) -> "ArrayProblem | None":
     objective, *limits = problem.goals
-    guarded = any(isinstance(part.measure, RealizedGain) for part in parts_of(problem.goals))
+    guarded = (
+        problem.caution
+        or problem.case.split
+        or any(isinstance(part.measure, RealizedGain | EirpLoss) for part in parts_of(problem.goals))
+    )
     worth_db = np.inf if guarded else WORTH_DB if problem.variables.active <= FEW else LOST_DB
     if loss_db(problem.beam(x[None])) < (0.05 if level <= NULL_DB else worth_db):
         return None

@@ -87,6 +87,9 @@ def run_options(command: Command) -> Command:
     """The options of a single run."""
     for option in (
         as_json,
+        click.option(
+            "--tolerant", is_flag=True, help="Design for the errors: for what nine arrays in ten reach."
+        ),
         errors,
         click.option("--out", type=Path, metavar="DIR", help="Save the result's files here."),
         click.option("--seed", default=1, metavar="K", show_default=True, help="The random seed."),

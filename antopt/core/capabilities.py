@@ -156,6 +156,12 @@ class Reframable(Protocol):
 
 
 @runtime_checkable
+class Tolerable(Protocol):
+    def tolerant(self, errors: tuple[float, float]) -> Problem:
+        """The problem of what nine in ten reach, under errors of these standard deviations in dB and degrees."""
+
+
+@runtime_checkable
 class Drawable(Protocol):
     def figures(self, x: Array) -> list[Figure]:
         """The figures of a design, the most telling first."""

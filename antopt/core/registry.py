@@ -18,7 +18,7 @@ from typing import Any, cast
 import pluggy
 
 from antopt.core import hooks
-from antopt.core.capabilities import Reframable
+from antopt.core.capabilities import Reframable, Tolerable
 from antopt.core.errors import AntoptWarning, InputError, describe, unknown
 from antopt.core.paper import Paper
 from antopt.core.problem import Problem
@@ -31,7 +31,7 @@ API_VERSION = 2
 """It rises when plugins can rely on something new. Plugins for earlier versions keep working."""
 KINDS = ("problem", "solver", "measure", "suite", "paper")
 DECLARED = {"suite": Suite, "paper": Paper}  # the other kinds are factories
-OBJECTIVES = "objectives"
+OBJECTIVES, TOLERATE = "objectives", "tolerate"
 CODE = "code of "  # among a problem's inputs, this marks a plugin's version, which is no file of the problem's own
 BUILT_IN = "antopt"
 
@@ -156,10 +156,12 @@ class Registry:
         return with_defaults(entry.value, values) | reframing
 
     def _resolve(self, kind: str, spec: str) -> tuple[Entry, dict[str, Any], dict[str, str]]:
-        """The entry and its typed settings; apart from them, `objectives=a+b`, which any problem takes."""
+        """The entry and its typed settings; and `objectives=a+b` and `tolerate=DB+DEG`, which any problem takes."""
         entry, given = self.entry(kind, spec), parse_spec(spec)[1]
-        reframed = kind == "problem" and OBJECTIVES in given and OBJECTIVES not in settings_of(entry.value)
-        reframing = {OBJECTIVES: given.pop(OBJECTIVES)} if reframed else {}
+        general = (
+            {OBJECTIVES, TOLERATE} & {*given} - {*settings_of(entry.value)} if kind == "problem" else set()
+        )
+        reframing = {key: given.pop(key) for key in sorted(general)}
         return entry, resolve(entry.name, entry.value, given), reframing
 
     def _build(self, kind: str, spec: str) -> Any:
@@ -177,7 +179,9 @@ class Registry:
         if not isinstance(problem, Problem) or not isinstance(getattr(problem, "space", None), Space):
             raise InputError(f"{spec} must build an antopt.Problem with a `space`, not {problem!r}.")
         entry, _, reframing = self._resolve("problem", spec)
-        if reframing:
+        if TOLERATE in reframing:
+            problem = tolerant(problem, _errors(reframing[TOLERATE]))
+        if OBJECTIVES in reframing:
             if not problem.offers(Reframable):
                 raise InputError(f"{entry.name} has no measures to choose objectives from.")
             problem = cast(Reframable, problem).with_objectives(reframing[OBJECTIVES].split("+"))
@@ -198,6 +202,27 @@ class Registry:
             name = name or getattr(candidate, "__name__", type(candidate).__name__)
             raise InputError(f"{name} is no solver: it needs a method solve(self, task).")
         return solver() if isinstance(solver, type) else solver
+
+
+def _errors(text: str) -> tuple[float, float]:
+    try:
+        amplitude_db, phase_deg = map(float, text.split("+"))
+    except ValueError as error:
+        raise InputError(f"{TOLERATE}={text} should be errors in dB and in degrees, like 0.5+3.") from error
+    return amplitude_db, phase_deg
+
+
+def tolerant(problem: Problem, errors: tuple[float, float] | None) -> Problem:
+    """The problem of designing for some errors, by default its own."""
+    if not problem.offers(Tolerable):
+        raise InputError(f"{problem.spec or 'The problem'} has no weights to put errors on.")
+    if not (errors := errors or getattr(problem, "errors", None)):
+        raise InputError("A tolerant design needs its errors: give --errors DB DEG.")
+    other, value = cast(Tolerable, problem).tolerant(errors), "{:g}+{:g}".format(*errors)
+    if problem.spec and TOLERATE not in problem.parameters:
+        other.spec = f"{problem.spec}{',' if split_spec(problem.spec)[1] else ':'}{TOLERATE}={value}"
+    other.parameters = {**problem.parameters, TOLERATE: value}
+    return other
 
 
 def load_registry(plugins: Iterable[str | os.PathLike[str]] = ()) -> Registry:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import time
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -28,7 +29,8 @@ from antopt.core.keeper import Point, Proof
 from antopt.core.meter import Meter, Stop
 from antopt.core.moves import Draftable, Moves, Placeable, Placement, Steppable, Stepper
 from antopt.core.problem import Evaluation, Problem
-from antopt.core.programs import Conic, Program, Reweighable
+from antopt.core.programs import Conic, Fractional, Fractions, Program, Reweighable
+from antopt.core.relaxing import Relaxable, Relaxed
 from antopt.core.solver import Solver
 from antopt.core.space import Array, Space
 from antopt.core.view import View
@@ -54,6 +56,7 @@ class Task(Meter):
         self._solvers = solvers
         self._offered: dict[type, bool] = {}
         self._stepper: Stepper | None = None
+        self._child: Task | None = None
         self.proposal: tuple[Array, float, float] | None = None
 
     def offers(self, capability: type) -> bool:
@@ -138,14 +141,23 @@ class Task(Meter):
         point, problem = self._pay(kind, self.space.lower if at is None else at, "convex_solves", price)
         return cast(Program, problem.program(outputs) if at is None else problem.program_at(point, outputs))
 
+    def fractions(self) -> Fractions:
+        """The problem as ratios of linear forms, at `program_price`. Needs `Fractional`."""
+        price = self.program_price() if self.offers(Fractional) else 0
+        return cast(Fractions, self._pay(Fractional, self.space.lower, "convex_solves", price)[1].fractions())
+
+    def check(self) -> None:
+        """End the solver here if the run is over. It is for long steps that ask for nothing."""
+        if isinstance(self._problem, View):
+            self._problem.task.check()
+        self._afford(0)
+
     def propose(self, x: Array, estimate: float, bound: float = -math.inf) -> None:
         """Name the best design of a long solve. It is evaluated, and the bound counts, if the run ends meanwhile."""
         self.proposal = x, estimate, bound
-        if isinstance(self._problem, View):
-            self._problem.task._afford(0)
-        elif estimate <= max(self._target, self._enough):
+        if not isinstance(self._problem, View) and estimate <= max(self._target, self._enough):
             self._settle()
-        self._afford(0)
+        self.check()
 
     def _settle(self) -> None:
         if self.proposal and self.remaining >= 1:
@@ -200,6 +212,42 @@ class Task(Meter):
         from antopt.core.ties import break_ties  # which builds tasks itself
 
         break_ties(self, solver, then)
+
+    def relax(self, solver: Callable[["Task"], object], budget: int | None = None) -> Relaxed | None:
+        """Run `solver` with the variables set free, on this budget. Its bound holds here too. Needs `Relaxable`."""
+        self.check()
+        problem = cast(Relaxable, self._problem)
+        child = self._beside(problem.relaxed(), solver, budget)
+        self.report_bound(child.bound)
+        if not (best := child.best):
+            return None
+        return Relaxed(
+            best, lambda plain: self.space.repair(problem.rounded(best.x, None if plain else self.rng))
+        )
+
+    def _beside(
+        self,
+        problem: Problem,
+        solver: Solver | Callable[["Task"], object],
+        budget: int | None,
+        share: float = 1,
+    ) -> "Task":
+        """Run a solver on another problem, with at most a `share` of the time. It leaves an evaluation at least."""
+        most = min(self.remaining - 1, budget or math.inf)
+        child = Task(
+            problem,
+            budget=None if math.isinf(most) else max(int(most), 0),
+            seconds=share * (self._seconds - (time.monotonic() - self._wall_start)),
+            seed=self.rng,
+            solvers=self._solvers,
+        )
+        self._child = child
+        try:
+            child.run(solver)
+        finally:
+            self.counts.update(child.counts)
+            self.evaluations += child.evaluations
+        return child
 
     def measure(self, x: ArrayLike, probes: Array) -> Array:
         """Build the design x and measure it, at one evaluation. Needs `Measurable`."""

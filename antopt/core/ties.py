@@ -1,7 +1,6 @@
 """`Task.break_ties`. It is a part of the task, and so reaches into it."""
 
 import math
-import time
 from collections.abc import Callable
 
 from antopt.core.capabilities import Tied
@@ -27,19 +26,14 @@ def break_ties(task: Task, solver: Callable[[Task], object], then: Callable[[Tas
         return None
     if (second := problem.tie_break(task.best.x, floor if value <= floor else value + TIE)) is None:
         return None
-    child = Task(
-        second,
-        budget=None if task.budget is None else int(task.remaining) - 1,
-        seconds=task._seconds - (time.monotonic() - task._wall_start),
-        seed=task.rng,
-        solvers=task._solvers,
-    )
-    try:
-        before = child.evaluate(task.best.x).objectives[0, 0]
-        child.run(then)
-    finally:
-        task.counts.update(child.counts)
-        task.evaluations += child.evaluations
+    start, before = task.best.x, math.inf
+
+    def from_start(child: Task) -> None:
+        nonlocal before
+        before = child.evaluate(start).objectives[0, 0]
+        then(child)
+
+    child = task._beside(second, from_start, None)
     if child.best and not child.best.violation and child.best.rank[1] < before - 10 * TIE:
         task._charge("points", 1, 1)
         task._keeper.best = Point(child.best.x, problem.evaluate(child.best.x[None]).objectives[0], 0.0)

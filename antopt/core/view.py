@@ -21,7 +21,7 @@ from antopt.core.capabilities import (
 )
 from antopt.core.moves import Draftable, Moves, Steppable, Stepper
 from antopt.core.problem import Constraint, Evaluation, Objective, Problem
-from antopt.core.programs import Conic, Program, Reweighable
+from antopt.core.programs import Conic, Fractional, Fractions, Program, Reweighable
 from antopt.core.space import Array, Space
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class View(Problem):
     def offers(self, capability: type) -> bool:
         box, whole = self.space, self.task.space
         same_box = np.array_equal([box.lower, box.upper], [whole.lower, whole.upper])
-        if capability in (Convex, Conic, Reweighable):
+        if capability in (Convex, Conic, Fractional, Reweighable):
             fits = (same_box and self.task.offers(capability)) or (
                 capability is Conic and self._holds_geometry
             )
@@ -120,6 +120,16 @@ class View(Problem):
             if row[each.output]
         ]
         return replace(form, norms=norms)
+
+    def fractions(self) -> Fractions:
+        form = self.task.fractions()
+        ratios = [
+            replace(each, output=output, above=each.above * 10 ** (self._offsets[output] / 10))
+            for output, row in enumerate(self._mix)
+            for each in form.ratios
+            if row[each.output]
+        ]
+        return replace(form, ratios=ratios)
 
     def program(self, outputs: Sequence[tuple[int, float]]) -> Program:
         return self.program_at(self.space.lower if self._holds_geometry else None, outputs)

@@ -11,9 +11,10 @@ from antopt.arrays import Measure
 from antopt.core.errors import InputError, unknown
 from antopt.core.registry import BUILT_IN, Entry, Plugin
 from antopt.core.specs import REQUIRED, Setting, settings_of
-from antopt.description.types import Level, Range, Word
+from antopt.description.types import Level, Listed, Range, Word
 from antopt.formats.sections import Section, spelled
 
+HalfAxes = Annotated[list[Annotated[float, Field(gt=0, le=90)]], Field(min_length=2, max_length=2)]
 SUPPLIED = ("regions", "scene")  # parameters that the description fills in, and that are no keys
 
 
@@ -50,10 +51,13 @@ class GoalKeys(Section):
 class RegionKeys(GoalKeys):
     """Of a measure that takes `regions`."""
 
-    beyond_deg: Annotated[Annotated[float, Field(gt=0, lt=180)] | Literal["first_null"] | None, Word] = None
+    beyond_deg: Annotated[
+        Annotated[float, Field(gt=0, lt=180)] | Literal["first_null"] | HalfAxes | None, Word
+    ] = None
     within_deg: Annotated[float, Field(gt=0, le=90)] | None = None
     theta_deg: Range | None = None
     phi_deg: Range | None = None
+    directions_deg: Annotated[Listed[Range], Field(max_length=1000)] | None = None
 
 
 REGION_KEYS = [key for key in RegionKeys.model_fields if key not in GoalKeys.model_fields]

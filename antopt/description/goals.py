@@ -9,10 +9,11 @@ import numpy as np
 from antopt import arrays
 from antopt.arrays import Measure
 from antopt.arrays.field.beam import Beam
+from antopt.arrays.measures.monopulse import AtLobe
 from antopt.arrays.measures.worst import Worst
 from antopt.arrays.regions.region import Directions
 from antopt.arrays.regions.samples import Samples
-from antopt.arrays.review import holds_look, parts_of
+from antopt.arrays.review import SPLIT_DB, holds_look, parts_of
 from antopt.core.errors import InputError, describe, located
 from antopt.core.problem import Reference
 from antopt.core.registry import Entry
@@ -31,6 +32,7 @@ METRICS = {
     "realized_gain_dbi": "realized_gain",
     "gain_loss_db": "gain_loss",
     "beamwidth_deg": "beamwidth",
+    "slope_db": "slope",
     "active_reflection_db": "active_reflection",
 }
 
@@ -51,14 +53,14 @@ def aims_of(
 ) -> Aims:
     asked, variables, model = dict(keys.goals), freedom.variables, view.scenes[0].case.model
     if _is_ill_conditioned(keys, geometry):
-        asked["default_loss_limit"] = goal_keys(
-            {"measure": "gain_loss", "at_most": DEFAULT_LOSS_DB}, measures
-        )
+        most_db = DEFAULT_LOSS_DB + SPLIT_DB * keys.is_difference
+        asked["default_loss_limit"] = goal_keys({"measure": "gain_loss", "at_most": most_db}, measures)
         log.notes.append(
-            f"Free weights could give away all the gain, so the loss is limited to {DEFAULT_LOSS_DB:g} dB. "
+            f"Free weights could give away all the gain, so the loss is limited to {most_db:g} dB. "
             "A gain_loss goal sets your own limit."
         )
     start, goals = model(*variables.decode(np.asarray(variables.space.start)[None]), variables.setup), []
+    start = view.scenes[0].case.aimed(start)
     for name, goal in asked.items():
         with located(f"goals.{name}"):
             goals += (own := _goals(name, goal, view.scenes, start))
@@ -70,7 +72,7 @@ def aims_of(
 
     metrics, check = _metrics(keys, view.scenes, start, measures), None
     regions = [region for goal in goals for region in goal.measure.regions]
-    if any(isinstance(region, Samples) for region in regions):
+    if any(isinstance(getattr(region, "bare", region), Samples) for region in regions):
         log.notes.append(
             "Peaks are taken at the files' own samples. With interpolate = true they count between them too."
         )
@@ -85,7 +87,7 @@ def aims_of(
 
 
 def _refuse_null_on_beam(goals: list[arrays.Goal], view: View) -> None:
-    for case in (scene.case for scene in view.scenes):
+    for case in (scene.case for scene in view.scenes if not scene.case.split):
         for part in parts_of(goals, case):
             limit, measure = part.goal.limit, part.measure
             if limit is None or not part.lowers or isinstance(part.goal.measure, arrays.Sum):
@@ -104,8 +106,14 @@ def _refuse_null_on_beam(goals: list[arrays.Goal], view: View) -> None:
 
 
 def _refuse_field_in_the_dark(goals: list[arrays.Goal], start: Beam) -> None:
-    for part in parts_of(goals) if isinstance(start.model, arrays.Cosine) else ():
-        if (
+    if not isinstance(start.model, arrays.Cosine):
+        return
+    for part in parts_of(goals):
+        if part.sign < 0 and isinstance(part.measure, arrays.MinLevel):
+            lowest = np.vstack([region.troughs(start) for region in part.measure.regions])
+            if np.abs(start.model.pattern(lowest)).min() ** 2 < 1e-7:
+                raise InputError("its region reaches the horizon, where cosine elements radiate nothing")
+        elif (
             part.sign < 0
             and part.goal.limit is not None
             and isinstance(part.measure, arrays.MaskExcess | arrays.MeanLevel)
@@ -121,12 +129,13 @@ def _in_scene(goal: GoalKeys, scene: Scene) -> Measure:
     recipe = goal.measure
     arguments = {key: getattr(goal, key) for key in recipe.own_keys}
     if isinstance(goal, RegionKeys):
-        arguments["regions"] = scene.window.regions(goal, scene.case.look, scene.seen)
+        arguments["regions"] = scene.window.regions(goal, scene.case.look, scene.seen, scene.case.split)
     if "scene" in recipe.parameters:
         arguments["scene"] = scene
     if not isinstance(measure := recipe.make(**arguments), Measure):
         raise BrokenMeasure(f"{recipe.name} must make an antopt.arrays.Measure, not {type(measure).__name__}")
-    return measure
+    by_direction = isinstance(measure, arrays.RealizedGain | arrays.CoherenceLoss | arrays.EirpLoss)
+    return AtLobe(measure, split) if (split := scene.case.split) and by_direction else measure
 
 
 def _measure(goal: GoalKeys, scenes: list[Scene], start: Beam, lowest: bool | None = None) -> Measure:
@@ -179,7 +188,8 @@ def _metrics(
     if peaks and scenes[0].samples is not None:
         between = [replace(scene, samples=None) for scene in scenes]
         wanted |= {f"{name}_between_samples": (goal, between) for name, goal in peaks.items()}
-    metrics = {}
+    nulls = [(scene.case, arrays.PeakLevel(Directions(scene.case.look[None]))) for scene in scenes]
+    metrics: dict[str, Measure] = {"null_depth_db": Worst(nulls)} if keys.is_difference else {}
     for name, (goal, own) in wanted.items():
         with contextlib.suppress(InputError):
             metrics[name] = _measure(goal, own, start)
@@ -189,7 +199,11 @@ def _metrics(
 def _is_ill_conditioned(keys: Keys, geometry: Geometry) -> bool:
     """Free weights on real or closely spaced elements, and no goal that keeps the gain."""
     free = keys.vary.amplitudes and keys.vary.phases and len(geometry.positions) > 1
-    if not free or any(goal.measure.name in KEEP_GAIN for goal in keys.goals.values()):
+    if (
+        not free
+        or (keys.errors and keys.errors.design)
+        or any(goal.measure.name in KEEP_GAIN for goal in keys.goals.values())
+    ):
         return False
     return bool(keys.array.patterns or keys.array.pattern or closest(geometry.positions) < 0.45)
 

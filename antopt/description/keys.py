@@ -125,6 +125,7 @@ class BeamSection(Section):
     cut: Annotated[bool | Literal["azimuth"] | None, Word] = None
     polarization: Annotated[Literal["theta", "phi", "x", "y", "rhcp", "lhcp"] | None, Word] = None
     max_theta_deg: Annotated[float, Field(gt=0, le=180)] = 90
+    shape: Annotated[Literal["sum", "difference"], Word] = "sum"
 
 
 class Amplitudes(Section):
@@ -153,6 +154,7 @@ class Vary(Section):
 class Errors(Section):
     amplitude_db: Annotated[float, Field(ge=0, le=20)] = 0
     phase_deg: Annotated[float, Field(ge=0, le=180)] = 0
+    design: bool = False
 
 
 class Keys(Section):
@@ -171,6 +173,10 @@ class Keys(Section):
     @property
     def in_azimuth(self) -> bool:
         return self.beam.cut == "azimuth" or (bool(self.array.dipoles) and self.beam.cut is not False)
+
+    @property
+    def is_difference(self) -> bool:
+        return self.beam.shape == "difference"
 
     def in_cut(self, on_axis: bool) -> bool:
         """One plane counts, and not the sphere. `on_axis`: the keys put every element on the x axis."""

@@ -6,31 +6,42 @@
 from collections.abc import Callable
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
 from antopt import arrays
 from antopt.arrays import Measure, Region
+from antopt.arrays.measures.monopulse import SlopeLoss
 from antopt.arrays.regions.cuts import Arc
 from antopt.core.errors import InputError
 from antopt.core.hooks import hookimpl
 from antopt.description.view import Scene
 
-MaskRow = tuple[
-    Annotated[float, Field(ge=-720, le=720)],
-    Annotated[float, Field(ge=-720, le=720)],
-    Annotated[float, Field(ge=-1000, le=1000)],
-]
-Mask = Annotated[
-    list[Annotated[MaskRow, BeforeValidator(lambda row: tuple(row) if isinstance(row, list) else row)]],
-    Field(min_length=1, max_length=200),
-]
+
+def _mask_row(row: list[float]) -> tuple[float, ...]:
+    if len(row) not in (3, 4) or max(map(abs, row[:2])) > 720:
+        raise ValueError("should be [from_deg, to_deg, level_db], with a second level if it slopes")
+    return tuple(row)
+
+
+MaskRow = Annotated[list[Annotated[float, Field(ge=-1000, le=1000)]], AfterValidator(_mask_row)]
+Mask = Annotated[list[MaskRow], Field(min_length=1, max_length=200)]
 Knots = Annotated[
     list[Annotated[list[float], Field(min_length=2, max_length=2)]], Field(min_length=2, max_length=5000)
 ]
 
 PEAKS = ("peak_level", "mask")
 """They are taken at the pattern files' own samples."""
-KEEP_GAIN = ("gain_loss", "realized_gain", "coherence_loss", "shape_error")
+KEEP_GAIN = (
+    "gain_loss",
+    "realized_gain",
+    "coherence_loss",
+    "shape_error",
+    "eirp_loss",
+    "slope",
+    "min_level",
+    "min_directivity",
+    "min_gain",
+)
 """With one of these among the goals, free weights need no default limit on their loss."""
 
 
@@ -50,9 +61,42 @@ def sidelobe_power(regions: list[Region]) -> Measure:
 
 
 def mask(scene: Scene, mask: Mask) -> Measure:
-    """The worst excess in dB over rows of [from_deg, to_deg, level_db]."""
-    parts = [(scene.window.mask_row(start, stop, scene.case.look), level) for start, stop, level in mask]
-    return arrays.MaskExcess(*((scene.sampled(region), level) for region, level in parts))
+    """The worst excess in dB over rows of [from_deg, to_deg, level_db], or [from_deg, to_deg, from_db, to_db]."""
+    window, look, parts = scene.window, scene.case.look, []
+    for row in mask:
+        region = scene.sampled(window.mask_row(row[0], row[1], look))
+        parts.append((region if row[-1] == row[2] else window.sloped(region, tuple(row), look), row[2]))
+    return arrays.MaskExcess(*parts)
+
+
+def _fixed(regions: list[Region]) -> list[Region]:
+    if regions[0].moves:
+        raise InputError(
+            'beyond_deg = "first_null" begins at a minimum of the pattern, so no floor can hold there'
+        )
+    return regions
+
+
+def min_level(regions: list[Region]) -> Measure:
+    """The lowest level in a region, in dB: for null fill."""
+    return arrays.MinLevel(*_fixed(regions))
+
+
+def min_directivity(regions: list[Region]) -> Measure:
+    """The lowest directivity in a region, in dBi: for coverage."""
+    return arrays.MinDirectivity(*_fixed(regions))
+
+
+def min_gain(regions: list[Region]) -> Measure:
+    """The lowest realised gain in a region, in dBi."""
+    return arrays.MinGain(*_fixed(regions))
+
+
+def slope(scene: Scene) -> Measure:
+    """How many dB a difference beam's slope at its null, per unit of power, is below the best possible."""
+    if not scene.case.split:
+        raise InputError('slope needs shape = "difference" under [beam]')
+    return SlopeLoss(scene.case.split)
 
 
 def shape_error(
@@ -80,6 +124,8 @@ def beamwidth(scene: Scene) -> Measure:
     """The angle in a cut between the points at half the power of the beam direction."""
     if scene.window.plane is None:
         raise InputError("beamwidth needs cut = true under [beam]")
+    if scene.case.split:
+        raise InputError("a difference beam has no beamwidth. Its slope tells how sharp it is")
     return arrays.Beamwidth(scene.window.plane)
 
 
@@ -132,6 +178,9 @@ def antopt_measures() -> dict[str, Callable[..., Measure]]:
         "mean_level": mean_level,
         "sidelobe_power": sidelobe_power,
         "mask": mask,
+        "min_level": min_level,
+        "min_directivity": min_directivity,
+        "min_gain": min_gain,
         "shape_error": shape_error,
         "beamwidth": beamwidth,
         "directivity": arrays.Directivity,
@@ -140,6 +189,8 @@ def antopt_measures() -> dict[str, Callable[..., Measure]]:
         "realized_gain": realized_gain,
         "gain_loss": gain_loss,
         "coherence_loss": arrays.CoherenceLoss,
+        "eirp_loss": arrays.EirpLoss,
+        "slope": slope,
         "active_reflection": active_reflection,
         "vswr": vswr,
         "elements_on": arrays.ElementsOn,

@@ -26,6 +26,13 @@ def check_keys(keys: Keys) -> None:
     _check_array(keys)
     _check_beam(keys)
     _check_vary(keys)
+    if keys.is_difference:
+        _check_difference(keys)
+    if errors := keys.errors:
+        _refuse(
+            errors.design and not (errors.amplitude_db or errors.phase_deg),
+            "errors.design: needs amplitude_db or phase_deg",
+        )
     for name, goal in keys.goals.items():
         with located(f"goals.{name}"):
             _check_goal(goal)
@@ -117,6 +124,19 @@ def _check_vary(keys: Keys) -> None:
         )
 
 
+def _check_difference(keys: Keys) -> None:
+    vary = keys.vary
+    _refuse(
+        len(keys.beam.phi_deg or [0]) > 1 and not keys.in_azimuth,
+        "beam.shape: a difference beam is odd in one plane, so it has one phi_deg",
+    )
+    _refuse(vary.phases and vary.phases.bits, "vary.phases: n-bit phases cannot keep a difference beam odd")
+    _refuse(
+        vary.positions and not vary.symmetry,
+        "vary.positions: a difference beam stays odd only if the elements move with symmetry = true",
+    )
+
+
 def _check_goal(goal: GoalKeys) -> None:
     _refuse(
         goal.minimize + goal.maximize + (goal.at_most is not None or goal.at_least is not None) != 1,
@@ -124,8 +144,12 @@ def _check_goal(goal: GoalKeys) -> None:
     )
     if isinstance(goal, RegionKeys):
         _refuse(
-            bool(goal.beyond_deg) + bool(goal.within_deg) + bool(goal.theta_deg or goal.phi_deg) != 1,
-            "needs one region: beyond_deg, within_deg, or angles in theta_deg and phi_deg",
+            bool(goal.beyond_deg)
+            + bool(goal.within_deg)
+            + bool(goal.theta_deg or goal.phi_deg)
+            + bool(goal.directions_deg)
+            != 1,
+            "needs one region: beyond_deg, within_deg, directions_deg, or angles in theta_deg and phi_deg",
         )
 
 

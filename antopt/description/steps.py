@@ -40,12 +40,12 @@ def described(
         hardware = hardware_of(keys, log)
         view = view_of(keys, hardware, log)
         own = view.scenes[0]
-        freedom = freedom_of(keys, hardware.geometry, own.case.look, log)
+        freedom = freedom_of(keys, hardware.geometry, own.case, log)
         aims = aims_of(keys, hardware.geometry, view, freedom, measures, log)
     for text in dict.fromkeys(log.warnings):
         warnings.warn(text, AntoptWarning, stacklevel=3)
     variables, window = freedom.variables, view.window
-    return ArrayProblem(
+    problem = ArrayProblem(
         model=own.case.model,
         layout=variables.layout,
         amplitudes=variables.amplitudes,
@@ -55,13 +55,17 @@ def described(
         metrics=aims.metrics,
         reference=aims.reference,
         cut=window.plane.arc(*window.span_deg) if window.plane else None,
-        views=[(scene.case, past_first_null(scene.seen)) for scene in view.scenes],
+        views=[(scene.case, past_first_null(scene.seen, scene.case.split)) for scene in view.scenes],
         revision=REVISION,
         wavelength_m=hardware.wavelength_m,
         errors=(keys.errors.amplitude_db, keys.errors.phase_deg) if keys.errors else None,
         scattering=own.scattering,
         inputs=_inputs(keys, log) | ({} if file else {"description": _digest(keys)}),
         notes=list(dict.fromkeys(log.notes + log.warnings + log.readings)),
+        feed=variables.feed,
+    )
+    return (
+        problem.tolerant(problem.errors) if problem.errors and keys.errors and keys.errors.design else problem
     )
 
 

@@ -1,11 +1,15 @@
 """The fourth step: what varies."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from antopt import arrays
+from antopt.arrays.measures.worst import Case
 from antopt.arrays.variables.blocks import Block
+from antopt.arrays.variables.excitations import SharedPhases
+from antopt.arrays.variables.feed import Feed
 from antopt.arrays.variables.layouts import Layout
 from antopt.arrays.variables.mapping import Variables
 from antopt.core.errors import located
@@ -13,6 +17,7 @@ from antopt.core.space import Array
 from antopt.description.geometry import Geometry, Room
 from antopt.description.keys import Keys, Vary
 from antopt.description.log import Log
+from antopt.description.monopulse import pairs_and_signs
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class Freedom:
     limits: list[arrays.Goal]
 
 
-def freedom_of(keys: Keys, geometry: Geometry, look: Array, log: Log) -> Freedom:
+def freedom_of(keys: Keys, geometry: Geometry, case: Case, log: Log) -> Freedom:
     layout: Layout = arrays.FixedLayout(geometry.positions, nominal=not geometry.placed)
     limits: list[arrays.Goal] = []
     if geometry.room:
@@ -32,25 +37,44 @@ def freedom_of(keys: Keys, geometry: Geometry, look: Array, log: Log) -> Freedom
             log.notes.append(
                 "Elements carry their patterns with them as they move. `antopt empirical` measures again."
             )
-    amplitudes, phases = _amplitudes(keys.vary, geometry), _phases(keys.vary, geometry, look)
-    return Freedom(Variables(layout, amplitudes, phases, look), limits)
+    live, signs = np.arange(geometry.driven), np.ones(geometry.driven)
+    in_size, in_phase = [geometry.mirror_groups] if keys.vary.symmetry else [], []
+    if case.split:
+        pairs, signs = pairs_and_signs(geometry.positions[live], case.split)
+        live, in_size, in_phase = np.flatnonzero(signs), [*in_size, pairs], [pairs]
+    feed = Feed(live, signs[live]) if case.split else Feed()
+    amplitudes = _amplitudes(keys.vary, len(live), _joined(in_size, live))
+    phases = _phases(keys.vary, -2 * np.pi * geometry.positions[live] @ case.look, _joined(in_phase, live))
+    return Freedom(Variables(layout, amplitudes, phases, case.look, feed), limits)
 
 
-def _amplitudes(vary: Vary, geometry: Geometry) -> Block:
-    sharing = geometry.mirror_groups if vary.symmetry and geometry.mirror_groups is not None else False
+def _joined(groupings: Sequence[Array | None], live: Array) -> Array | None:
+    """A number for each live element, which it shares with all that any of the groupings link it to."""
+    given = [each[live] for each in groupings if each is not None]
+    if not given:
+        return None
+    groups, before = np.arange(len(live)), np.empty(0, int)
+    while not np.array_equal(groups, before):
+        before = groups
+        for own in given:
+            np.minimum.at(least := np.full(own.max() + 1, len(live)), own, groups)
+            groups = least[own]
+    return np.unique(groups, return_inverse=True)[1]
+
+
+def _amplitudes(vary: Vary, count: int, groups: Array | None) -> Block:
+    sharing = False if groups is None else groups
     if vary.amplitudes:
-        return arrays.Taper(geometry.driven, vary.amplitudes.max_ratio or np.inf, sharing)
-    return (
-        arrays.Thinning(geometry.driven, sharing)
-        if vary.thinning
-        else arrays.FixedAmplitudes(np.ones(geometry.driven))
-    )
+        return arrays.Taper(count, vary.amplitudes.max_ratio or np.inf, sharing)
+    return arrays.Thinning(count, sharing) if vary.thinning else arrays.FixedAmplitudes(np.ones(count))
 
 
-def _phases(vary: Vary, geometry: Geometry, look: Array) -> Block | None:
-    if vary.phases and vary.phases.bits:
-        return arrays.BitPhases(vary.phases.bits, -2 * np.pi * geometry.positions[: geometry.driven] @ look)
-    return arrays.FreePhases(geometry.driven) if vary.phases else None
+def _phases(vary: Vary, steering_rad: Array, groups: Array | None) -> Block | None:
+    if not vary.phases:
+        return None
+    if vary.phases.bits:
+        return arrays.BitPhases(vary.phases.bits, steering_rad)
+    return arrays.FreePhases(len(steering_rad)) if groups is None else SharedPhases(groups)
 
 
 def _moving_layout(vary: Vary, geometry: Geometry, room: Room, log: Log) -> tuple[Layout, list[arrays.Goal]]:

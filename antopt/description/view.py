@@ -63,12 +63,10 @@ def view_of(keys: Keys, hardware: Hardware, log: Log) -> View:
         else:
             models, samples = [band.elements] * len(looks_deg), None
         for model, look_deg in zip(models, looks_deg, strict=True):
-            case = Case(model, _look(look_deg), band.scale, band.scale == 1 and model is models[0])
-            scenes.append(
-                Scene(
-                    window, window.seen(case.look, model), case, beam.polarization, samples, band.scattering
-                )
-            )
+            seen = window.seen(look := _look(look_deg), model)
+            split = window.split(look_deg, seen, look) if keys.is_difference else None
+            case = Case(model, look, band.scale, band.scale == 1 and model is models[0], split)
+            scenes.append(Scene(window, seen, case, beam.polarization, samples, band.scattering))
     _note_defaults(keys, phis, log)
     return View(window, scenes)
 

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from antopt import arrays
 from antopt.arrays import AZIMUTH, Plane, Region
-from antopt.arrays.regions.caps import ZENITH, Cap
+from antopt.arrays.regions.caps import ZENITH, Cap, top_deg
 from antopt.arrays.regions.cuts import Arc, meridian
+from antopt.arrays.regions.region import Directions
 from antopt.arrays.regions.sidelobes import past_first_null
+from antopt.arrays.regions.sloped import Sloped
+from antopt.arrays.regions.split import Split
 from antopt.arrays.regions.zones import Zone
 from antopt.arrays.views import around
 from antopt.core.errors import InputError
@@ -65,16 +69,36 @@ class Window:
             *(_reach(model, plane.direction, centre, end) for end in (whole.start_deg, whole.stop_deg))
         )
 
-    def regions(self, goal: RegionKeys, look: Array, seen: Arc | Zone) -> list[Region]:
+    def regions(self, goal: RegionKeys, look: Array, seen: Arc | Zone, split: Split | None) -> list[Region]:
         """The directions that a goal names, for one beam direction. `seen` is all that the elements' data covers."""
         if goal.beyond_deg == "first_null":
-            return [past_first_null(seen)]
+            return [past_first_null(seen, split)]
+        if goal.directions_deg:
+            return [self._directions(goal.directions_deg)]
         regions = self._on_sphere(goal, look) if self.plane is None else self._in_cut(goal, self.plane, look)
         if not regions:
             raise InputError("its region is empty")
         return regions
 
+    def _directions(self, rows: list[list[float]]) -> Region:
+        if {*map(len, rows)} != {1 if self.plane else 2}:
+            form = (
+                "angles, like [-45, 40], in a cut"
+                if self.plane
+                else "pairs, like [[theta, phi], ...], without a cut"
+            )
+            raise InputError(f"directions_deg takes {form}")
+        if self.plane:
+            return Directions(np.vstack([cast(Directions, self.arc(angle)).vectors for (angle,) in rows]))
+        if not all(0 <= theta <= 180 for theta, _ in rows):
+            raise InputError("without a cut, the theta of directions_deg runs from 0 to 180")
+        return Directions(np.array([arrays.direction(*row) for row in rows]))
+
     def _in_cut(self, goal: RegionKeys, plane: Plane, look: Array) -> list[Region]:
+        if isinstance(goal.beyond_deg, list):
+            raise InputError(
+                "beyond_deg = [a, b] is an ellipse on the sphere. Give one angle, or cut = false under [beam]"
+            )
         centre, (low, high) = round(plane.angle_deg(look), 9), self.span_deg
         if high - low == 360:
             low, high = centre - 180, centre + 180
@@ -105,9 +129,25 @@ class Window:
             return arrays.annulus(look, start_deg, stop_deg, self.span_deg[1])
         return self.arc(start_deg, stop_deg)
 
+    def sloped(self, region: Region, row: tuple[float, ...], look: Array) -> Region:
+        """A mask row's region, under a level that changes from its first angle to its second."""
+        start, stop, first_db, last_db = row
+        if start == stop:
+            raise InputError("a mask row with two levels needs two different angles")
+        ends = _rising(start, stop) if self.plane is AZIMUTH else [start, stop]
+        return Sloped(region, last_db - first_db, (ends[0], ends[1]), None if self.plane else look)
+
+    def split(self, look_deg: tuple[float, float], seen: Arc | Zone, look: Array) -> Split:
+        if isinstance(seen, Arc):
+            return Split(seen, look)
+        return Split(meridian(look_deg[1]).arc(-(top := top_deg(seen.caps)), top), look)
+
     def _on_sphere(self, goal: RegionKeys, look: Array) -> list[Region]:
         if isinstance(goal.beyond_deg, float):
             outside = arrays.outside_cone(look, goal.beyond_deg, self.span_deg[1])
+            return [outside] if outside.rims else []
+        if isinstance(goal.beyond_deg, list):
+            outside = arrays.outside_ellipse(look, (goal.beyond_deg[0], goal.beyond_deg[1]), self.span_deg[1])
             return [outside] if outside.rims else []
         if goal.within_deg:
             return [Zone(Cap(look, goal.within_deg), Cap(ZENITH, self.span_deg[1]))]

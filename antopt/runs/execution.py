@@ -9,6 +9,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from antopt.core import calibration
 from antopt.core.errors import SolverError, describe
 from antopt.core.problem import Evaluation, Problem
 from antopt.core.registry import Registry
@@ -53,7 +54,7 @@ def execute(
             )
             if watch:
                 watch(task)
-            task.run(solver)
+            calibration.run(task, solver)
             if task.best is None or task.idle:
                 raise SolverError("The solver ended without evaluating a design.")
             if planned.has_front:

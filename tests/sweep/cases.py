@@ -9,7 +9,14 @@ from scipy.spatial.distance import pdist
 from sweep.referee import Scene, patch
 from sweep.regions import K, listed, unit
 
-HIGHER_IS_BETTER = ("directivity", "mean_directivity", "realized_gain")
+HIGHER_IS_BETTER = (
+    "directivity",
+    "mean_directivity",
+    "realized_gain",
+    "min_level",
+    "min_directivity",
+    "min_gain",
+)
 
 
 class Case:
@@ -25,6 +32,7 @@ class Case:
         )
         array, beam = file["array"], file.setdefault("beam", {})
         self.home = np.vstack([home, *([wire["x"], wire["y"], 0] for wire in array.get("passive", []))])
+        self.is_difference = beam.get("shape") == "difference"
         line = not self.home[:, 1:].any()
         self.cut = beam.get("cut", "azimuth" if "dipoles" in array else line and beam.get("phi_deg", 0) == 0)
         thetas = listed(beam.get("theta_deg", 90 * (self.cut == "azimuth")))
@@ -44,14 +52,25 @@ class Case:
         ]
 
     def start(self):
-        return self.scenes(
-            self.home,
-            np.exp(-1j * K * self.home @ unit(*self.looks[0])) * (np.arange(len(self.home)) < self.count),
+        steered = np.exp(-1j * K * self.home @ unit(*self.looks[0])) * (
+            np.arange(len(self.home)) < self.count
         )
+        return self.scenes(self.home, steered * self.signs)
+
+    @property
+    def signs(self):
+        """Of a difference beam's weights, by the side of the array that each element is on."""
+        if not self.is_difference:
+            return np.ones(len(self.home))
+        theta, phi = self.looks[0]
+        across = unit(90, phi + 90) if self.cut == "azimuth" else unit(theta + 90, phi)
+        return np.sign(((self.home - self.home[: self.count].mean(0)) @ across).round(3))
 
     def write(self, folder):
         lines = [f"frequency = {toml(self.file['frequency'])}"] if "frequency" in self.file else []
-        sections = {name: self.file[name] for name in ("array", "beam", "vary")}
+        sections = {
+            name: self.file[name] for name in ("array", "beam", "vary", "errors") if name in self.file
+        }
         for name, keys in (
             sections | {f"goals.{name}": goal for name, goal in self.file["goals"].items()}
         ).items():
@@ -122,21 +141,27 @@ def worst(scenes, goal):
 def broken_rules(case, positions, weights):
     """What a design breaks of [vary]."""
     vary, sizes, home = case.file["vary"], abs(weights[: case.count]) / abs(weights).max(), case.home
-    on, turns = sizes > 1e-9, (weights * np.exp(1j * K * positions @ unit(*case.looks[0])))[: case.count]
+    on, turns = (
+        sizes > 1e-9,
+        (weights * case.signs * np.exp(1j * K * positions @ unit(*case.looks[0])))[: case.count],
+    )
 
     def option(key, name):
         return vary[key].get(name) if isinstance(vary.get(key), dict) else None
 
+    fed = case.signs[: case.count] != 0
     rules = {"passive weights": weights[case.count :].any()}
-    rules["max_ratio"] = (ratio := option("amplitudes", "max_ratio")) and sizes.min() * ratio < 0.999
+    rules["max_ratio"] = (ratio := option("amplitudes", "max_ratio")) and sizes[fed].min() * ratio < 0.999
     rules["equal amplitudes"] = (
-        "amplitudes" not in vary and sizes[on | ("thinning" not in vary)].min() < 0.999
+        "amplitudes" not in vary and sizes[on if "thinning" in vary else fed].min() < 0.999
     )
     rules["steered phases"] = "phases" not in vary and abs(np.angle(turns[on] / turns[on][0])).max() > 1e-3
     if bits := option("phases", "bits"):
         driven = weights[: case.count][on]
         rules["bits"] = abs(np.angle((driven / driven[0]) ** 2**bits)).max() > 1e-3 * 2**bits
-    if vary.get("symmetry"):
+    if case.is_difference:
+        rules["odd"] = abs((turns * case.signs[: case.count]).sum()) > 1e-3
+    if vary.get("symmetry") and not case.is_difference:
         centred = (
             positions[: case.count] - (positions[: case.count].max(0) + positions[: case.count].min(0)) / 2
         )

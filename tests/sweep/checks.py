@@ -15,6 +15,7 @@ METRICS = {
     "gain_loss_db": "gain_loss",
     "beamwidth_deg": "beamwidth",
     "active_reflection_db": "active_reflection",
+    "slope_db": "slope",
     "elements_on": "elements_on",
 }
 
@@ -25,7 +26,9 @@ def unpack(design):
 
 def reported(case, scored):
     """Each goal's and each metric's section and value, as antopt gives them."""
-    goals = case.file["goals"] | {"default_loss_limit": {"measure": "gain_loss", "at_most": 3}}
+    goals = case.file["goals"] | {
+        "default_loss_limit": {"measure": "gain_loss", "at_most": 3 + 3 * case.is_difference}
+    }
     found = {name: (goals[name], value) for name, value in scored.objectives.items()}
     for name, excess in scored.constraints.items():
         if (goal := goals.get(name)) and excess is not None:
@@ -51,9 +54,11 @@ def label(case, goal):
 
 def is_null(goal, *values):
     """Too near a null, or a total reflection, for a comparison to mean anything."""
-    if goal["measure"] in ("shape_error", "vswr"):
+    if goal["measure"] in ("shape_error", "vswr", "slope"):
         return min(values) > 40
-    return max(values) < DEEP_DB + 20 * (goal["measure"] in ("mask", "peak_directivity", "mean_directivity"))
+    return max(values) < DEEP_DB + 20 * (
+        goal["measure"] in ("mask", "peak_directivity", "mean_directivity", "min_directivity", "min_gain")
+    )
 
 
 def compare(case, problem, scored, which):
@@ -61,7 +66,7 @@ def compare(case, problem, scored, which):
     scenes, array = case.scenes(*unpack(scored.design)), case.file["array"]
     if min(scene.reference / scene.best for scene in scenes) < 1e-8:
         return
-    fast = problem.evaluate(np.array([scored.x]))
+    fast = (problem.nominal or problem).evaluate(np.array([scored.x]))
     claims = [
         (o.name, o.sign * v, scored.objectives[o.name], OBJECTIVE_DB)
         for o, v in zip(problem.objectives, fast.objectives[0], strict=False)
@@ -120,9 +125,31 @@ def differences(case, first, second):
     )
 
 
+def check_tolerant(case, problem):
+    """Its values are the nominal ones, and 60 arrays drawn here do not belie what it says of its limits."""
+    record, rng = antopt.solve(problem, budget=1200), np.random.default_rng(5)
+    yield from compare(case, problem, record, "result")
+    (positions, weights), errors = unpack(record.design), case.file["errors"]
+    limits, misses = [goal for goal in case.file["goals"].values() if {"at_most", "at_least"} & {*goal}], 0
+    for _ in range(60 * bool(record.feasible and limits)):
+        sizes, turns = rng.normal(size=(2, len(weights))) * [[errors["amplitude_db"]], [errors["phase_deg"]]]
+        scenes = case.scenes(positions, weights * 10 ** (sizes / 20) * np.exp(1j * np.radians(turns)))
+        misses += any(
+            worst(scenes, goal)[0] > goal["at_most"] + 0.01
+            if "at_most" in goal
+            else worst(scenes, goal)[1] < goal["at_least"] - 0.01
+            for goal in limits
+        )
+    if misses > 15:
+        yield "limits do not hold under errors", f"{misses} of 60 arrays miss them"
+
+
 def check(case, seed, folder):
     """Every miss of one case, as (kind, details)."""
     problem = antopt.load_problem(case.write(folder))
+    if "errors" in case.file:
+        yield from check_tolerant(case, problem)
+        return
     out = folder / "out" if seed % 8 == 0 else None  # drawing the figures is slow
     budget = CONVEX_BUDGET if problem.offers(antopt.Convex) else BUDGET
     record = antopt.solve(problem, budget=budget, seed=1, out=out)

@@ -7,6 +7,7 @@ from sweep.cases import HIGHER_IS_BETTER, Case, worst
 from sweep.regions import unit
 
 TAKES_REGION = ("peak_level", "sidelobe_power", "mean_level", "mean_directivity", "peak_directivity")
+FLOORS = ("min_level", "min_directivity", "min_gain")
 
 
 def generate(seed):
@@ -140,6 +141,21 @@ def generate(seed):
     if chance(0.25) and shape in ("line", "grid", "hex", "ring", "along y") and mirrors:
         vary["symmetry"] = True
 
+    is_odd = (
+        shape in ("line", "grid", "hex")
+        and "positions" not in vary
+        and not isinstance(vary.get("phases"), dict)
+    )
+    if (
+        is_odd
+        and chance(0.3)
+        and (shape != "line" or cut == "azimuth" or beam["phi_deg"] == 0)
+        and element != "dipoles"
+    ):
+        beam["shape"] = "difference"
+    elif cut and element in ("isotropic", "cosine") and chance(0.15):
+        file["errors"] = {"amplitude_db": pick(0, 0.3), "phase_deg": pick(1, 3), "design": True}
+
     file |= {"array": array, "beam": beam, "vary": vary, "goals": {}}
     case = Case(file, home, moments, scattering, pick(5, 6))
     top, centre, key = (
@@ -149,7 +165,19 @@ def generate(seed):
     )
 
     def region():
-        kind = pick("beyond", "beyond", "beyond", "within", "angles", "angles", "angles")
+        kind = pick("beyond", "beyond", "beyond", "within", "angles", "angles", "angles", "ellipse", "spots")
+        if kind == "spots":
+            return {
+                "directions_deg": [
+                    number(-70, 70) if cut else [number(0, 70), number(-180, 360)] for _ in range(3)
+                ]
+            }
+        if kind == "ellipse":
+            angles = [number(10, 45), number(10, 45)]
+            reach = np.sin(np.radians([max(angles), max(theta for theta, _ in case.looks)])).sum()
+            if not cut and top <= 90 and reach < np.sin(np.radians(top)):
+                return {"beyond_deg": angles}
+            kind = "beyond"
         if kind != "angles":
             return {f"{kind}_deg": number(20, 55) if kind == "beyond" else number(3, 35)}
         if cut == "azimuth":
@@ -179,14 +207,19 @@ def generate(seed):
             "directivity",
             "gain_loss",
             "coherence_loss",
+            "eirp_loss",
+            *FLOORS[: 2 + (element not in ("isotropic", "cosine"))],
         ]
-        measures += ["beamwidth", "shape_error"] * bool(cut) + ["elements_on"] * 2 * ("thinning" in vary)
+        measures += ["slope"] * 3 if case.is_difference else ["beamwidth", "shape_error"] * bool(cut)
+        measures += ["elements_on"] * 2 * ("thinning" in vary)
         measures += ["realized_gain"] * 2 * (element not in ("isotropic", "cosine"))
         measures += ["active_reflection", "vswr"] * (element == "dipoles" or scattering is not None)
         made = {"measure": (measure := pick(*measures))}
         if measure in ("peak_level", "sidelobe_power")[: 1 + bool(cut)] and chance(0.25):
             made["beyond_deg"] = "first_null"
-        elif measure in TAKES_REGION:
+        elif measure in FLOORS and (element == "cosine" or chance(0.6)):
+            made["within_deg"] = number(3, 18)
+        elif measure in TAKES_REGION + FLOORS:
             made |= region()
         elif measure == "mask" and cut == "azimuth":
             made["mask"] = [
@@ -204,6 +237,8 @@ def generate(seed):
                 key: [low, high],
                 "shape": pick("flat_top", table, "cosecant_squared" if 8 < centre < 170 else "flat_top"),
             }
+        if measure == "mask" and chance(0.5):
+            made["mask"][1].append(made["mask"][1][2] + number(-15, 8))
         return made
 
     start = case.start()
@@ -215,7 +250,7 @@ def generate(seed):
         else:  # a limit that the start meets
             value, room = worst(start, made)[1], 0 if made["measure"] == "elements_on" else number(0.3, 2, 1)
             made["at_least" if higher else "at_most"] = round(
-                value - room if higher else max(value, -60) + room, 2
+                value - room if higher and value > -60 else -200 if higher else max(value, -60) + room, 2
             )
         file["goals"][f"g{index}"] = made
     return case

@@ -34,7 +34,8 @@ def arcs(scene, sure):
     while levels[near := max(top - 1, 0) + int(levels[max(top - 1, 0) : top + 2].argmax())] > levels[top]:
         top = near
     found = []
-    for ray, heights in ((angles[top::-1], levels[top::-1]), (angles[top:], levels[top:])):
+    left, right = [int(abs(angles - at).argmin()) for at in scene.lobes_deg] or (top, top)
+    for ray, heights in ((angles[left::-1], levels[left::-1]), (angles[right:], levels[right:])):
         if (past := past_minimum(heights, sure)).any():
             found.append(sorted([ray[past.argmax()], ray[-1]]))
     return found or [[low, low] if levels[0] < levels[-1] else [high, high]]
@@ -69,16 +70,29 @@ def on_sphere(scene):
     levels = np.full(seen.shape, np.nan)
     levels[seen] = scene.level(u[seen])
     sure, doubtful = (np.where(past_minimum(levels, each), levels[:, 1:], 0) for each in (True, False))
-    return sure.max(), max(doubtful.max(), other_summits(scene, peak))
+    return sure.max(), max(doubtful.max(), other_summits(scene, peak[None]))
 
 
-def other_summits(scene, peak):
-    """The highest local maximum away from the peak, which rays may pass by."""
+def beside_twins(scene):
+    """For a difference beam: a summit that is surely neither of its lobes, and a level that no sidelobe passes."""
+    peaks = np.array([summit(scene, scene.along(at), 0.01) for at in scene.lobes_deg])
+    other, rim = (
+        other_summits(scene, peaks),
+        scene.level(unit(scene.lit_deg, np.linspace(0, 360, 7201))).max(),
+    )
+    is_ridge = np.linalg.matrix_rank(scene.places - scene.places[0], 1e-6) < 2 or scene.lit_deg > 90
+    return np.array([0, scene.level(peaks).max() + max(other, rim)] if is_ridge else [other, max(other, rim)])
+
+
+def other_summits(scene, peaks):
+    """The highest local maximum away from the peaks, which rays may pass by."""
     count = int(20 * scene.size) + 40
     u = unit(
         *np.meshgrid(np.linspace(0, scene.lit_deg, count), np.linspace(0, 360, 2 * count, endpoint=False))
     )
     levels = scene.level(u)
-    tops = (levels == maximum_filter(levels, 3, mode=("wrap", "nearest"))) & (u @ peak < np.cos(2 / count))
+    tops = (levels == maximum_filter(levels, 3, mode=("wrap", "nearest"))) & (
+        (u @ peaks.T).max(-1) < np.cos(2 / count)
+    )
     found = [summit(scene, at, 1 / count) for at in u[tops][np.argsort(-levels[tops])[:6]]]
-    return max((float(scene.level(at)) for at in found if at @ peak < np.cos(1 / count)), default=0)
+    return max((float(scene.level(at)) for at in found if (peaks @ at).max() < np.cos(1 / count)), default=0)

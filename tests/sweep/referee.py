@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from sweep import lobes
-from sweep.regions import K, band, box, curve, db, gauss, highest, listed, nodes_of, unit
+from sweep.regions import K, band, beyond_ellipse, box, curve, db, gauss, highest, listed, nodes_of, unit
 
 ETA = 376.730313
 
@@ -59,8 +59,58 @@ class Scene:
             self.drive = np.linalg.inv(z + np.diag([wires["source_ohm"]] * case.count + [0] * len(passive)))
         at_look = self.ports(self.look)[:, : case.count]
         self.co = self.polarisation(at_look).conj()
-        self.best = np.linalg.norm(self.co @ at_look) ** 2
+        self.null, self.lobes_deg = self.look, []
+        if case.is_difference:
+            self.lobes_deg = [
+                self.first_peak(end) for end in (self.span if case.cut else (-self.lit_deg, self.lit_deg))
+            ]
+            self.look = self.along(
+                max(self.lobes_deg[::-1], key=lambda at: self.co_polar(at) * (1 + 1e-9 * (at > self.centre)))
+            )
+            at_look = self.ports(self.look)[:, : case.count]
+        self.strengths = abs(self.co @ at_look)
+        self.best = np.linalg.norm(self.strengths) ** 2
         self.reference = abs(self.co @ at_look @ self.weights[: case.count]) ** 2
+
+    def co_polar(self, angles):
+        return abs((self.ports(self.along(angles)) @ self.weights) @ self.co)
+
+    def first_peak(self, end):
+        angles = np.linspace(self.centre, end, 20001)
+        rises = np.diff(self.co_polar(angles)) > 0
+        tops = np.flatnonzero(rises[:-1] & ~rises[1:])
+        if not len(tops):
+            return end
+        fine = np.linspace(angles[tops[0]], angles[tops[0] + 2], 1001)
+        return fine[self.co_polar(fine).argmax()]
+
+    def slope(self):
+        """The best weights, of those with a null there, are the conjugate of the slope less its part along the field."""
+        before, here, after = (
+            self.co @ self.ports(self.along(self.centre + np.array([-1e-4, 0, 1e-4])))[..., : self.case.count]
+        )
+        rates = after - before - here * (here.conj() @ (after - before)) / (here.conj() @ here)
+        weights = self.weights[: self.case.count]
+        return db((np.linalg.norm(rates) * np.linalg.norm(weights) / abs(rates @ weights)) ** 2)
+
+    def excess(self, start, stop, first_db, last_db=None):
+        if not self.case.cut:
+            region = band(self.look_deg, start, stop, self.case.top)
+        else:
+            stop += 360 * (self.case.cut == "azimuth" and stop < start)
+            region = curve(lambda angles: angles, start, stop)
+
+        def over(at):
+            u, angles = (
+                (self.along(at), at)
+                if self.case.cut
+                else (at, np.degrees(np.arccos(np.clip(at @ self.null, -1, 1))))
+            )
+            return db(self.level(u)) - np.interp(
+                angles, [start, stop], [first_db, first_db if last_db is None else last_db]
+            )
+
+        return highest(over, region, self.size)
 
     def polarisation(self, at_look):
         if len(at_look) == 1:
@@ -126,6 +176,13 @@ class Scene:
     def region(self, goal, top=None):
         case, top = self.case, top or self.case.top
         beyond, within = goal.get("beyond_deg"), goal.get("within_deg")
+        if spots := goal.get("directions_deg"):
+            return [
+                curve(lambda a, u=u: u + 0 * a[..., None], 0, 0)[0]
+                for u in (self.along(np.array(spots)) if case.cut else unit(*np.transpose(spots)))
+            ]
+        if isinstance(beyond, list):
+            return beyond_ellipse(self.null, beyond, top)
         if case.cut:
             low, high = self.span
             if beyond in ("sure", "doubtful"):
@@ -199,12 +256,20 @@ class Scene:
         sizes = self.weights * (self.co @ self.ports(self.look) if in_volts else 1)
         return db(abs(sizes).sum() ** 2 / self.reference)
 
+    def gain(self):
+        """Co-polar, and realised."""
+        wires = self.array.get("dipoles")
+        watts = 1 / (8 * wires["source_ohm"]) if wires else self.array["incident_power_w"]
+        return db(4 * np.pi * self.reference / (2 * ETA) / (watts * np.linalg.norm(self.weights) ** 2))
+
     def bracket(self, goal):
         """The least and the most that a goal's value may be."""
         if goal.get("beyond_deg") != "first_null":
             return [self.value(goal)] * 2
         if self.case.cut:
             return sorted(self.value(goal | {"beyond_deg": each}) for each in ("sure", "doubtful"))
+        if self.lobes_deg:
+            return db(lobes.beside_twins(self))
         sure, doubtful = lobes.on_sphere(self)
         if not sure:  # the main lobe may fill the view, whose lowest edge then counts
             doubtful = max(doubtful, self.level(unit(self.case.top, np.arange(360))).min())
@@ -219,20 +284,23 @@ class Scene:
             mean = self.mean(goal, 0.5 if measure == "mean_level" else 1)
             return mean + (self.directivity if measure == "mean_directivity" else 0)
         if measure == "mask":
-            part = self.arc if self.case.cut else lambda a, b: band(self.look_deg, a, b, self.case.top)
-            return max(db(highest(self.level, part(a, b), self.size)) - level for a, b, level in goal["mask"])
+            return max(self.excess(*row) for row in goal["mask"])
+        if measure.startswith("min_"):
+            lowest = db(-highest(lambda u: -self.level(u), self.region(goal), self.size))
+            offsets = {
+                "min_level": lambda: 0,
+                "min_directivity": lambda: self.directivity,
+                "min_gain": self.gain,
+            }
+            return lowest + offsets[measure]()
         if measure == "realized_gain":
-            power = self.reference * (
-                1 if "polarization" in self.case.file["beam"] else self.level(self.look)
+            return self.gain() + (
+                0 if "polarization" in self.case.file["beam"] else db(self.level(self.look))
             )
-            watts = (
-                1 / (8 * self.array["dipoles"]["source_ohm"])
-                if "dipoles" in self.array
-                else self.array["incident_power_w"]
-            )
-            return db(4 * np.pi * power / (2 * ETA) / (watts * sent))
         return {
             "shape_error": lambda: self.shape_error(goal),
+            "slope": self.slope,
+            "eirp_loss": lambda: db((self.strengths.sum() * abs(self.weights).max()) ** 2 / self.reference),
             "beamwidth": self.beamwidth,
             "directivity": lambda: self.directivity,
             "gain_loss": lambda: db(self.best * sent / self.reference),

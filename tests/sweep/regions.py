@@ -74,6 +74,22 @@ def band(look_deg, inner, outer, top):
     return [piece(*pair) for pair in itertools.pairwise(edges)]
 
 
+def beyond_ellipse(look, angles_deg, top):
+    """Along rays in u and v, from an ellipse that lies wholly in view to theta = `top`, which is 90 at most."""
+    half_axes, radius = np.sin(np.radians(angles_deg)), np.sin(np.radians(top))
+
+    def place(a, b):
+        way = half_axes * np.stack([np.cos(K * b), np.sin(K * b)], -1)
+        square, along = (way**2).sum(-1), way @ look[:2]
+        end = (np.sqrt(along**2 + square * (radius**2 - look[:2] @ look[:2])) - along) / square
+        reach = 1 + (end - 1) * np.sin(np.pi / 2 * a)
+        flat = look[:2] + reach[..., None] * way
+        z = np.sqrt(np.maximum(1 - (flat**2).sum(-1), 1e-300))
+        return np.concatenate([flat, z[..., None]], -1), reach * (end - 1) * np.cos(np.pi / 2 * a) / z
+
+    return [(2, place)]
+
+
 def highest(function, region, size):
     """A dense grid over each piece, then finer and finer grids about its best local maxima."""
     best = -np.inf

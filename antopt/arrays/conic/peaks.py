@@ -31,7 +31,7 @@ def _on_grid(site: Site, region: Region) -> bool:
 
 def outline(site: Site, region: Region, most: int) -> Array:
     """Two directions to a lobe, and three along edges. More save no steps."""
-    beam = site.beam
+    beam, region = site.beam, getattr(region, "bare", region)
     if not isinstance(region, Zone):
         return np.vstack([region.outline(beam, most), *([region.edges()] if isinstance(region, Arc) else [])])
     edges = region.edges(20 / _side(beam))
@@ -104,7 +104,7 @@ class Search:
             found = [_along(beam, rim) for rim in region.lit(beam).live_rims(beam)]
             found.append((held, beam.intensity(held)[0] if len(held) else np.empty(0)))
         else:
-            found = [(peaks := region.peaks(beam), beam.intensity(peaks)[0])]
+            found = [(peaks := region.peaks(beam), beam.intensity(peaks)[0] * region.gains(peaks) ** 2)]
         return np.vstack([at for at, _ in found]), np.sqrt(np.concatenate([heights for _, heights in found]))
 
 

@@ -16,7 +16,7 @@ from antopt.arrays.field.lattice import lattice_of
 from antopt.arrays.field.patterned import PatternedBeam
 from antopt.arrays.field.power import sincs
 from antopt.arrays.goals import Goal
-from antopt.arrays.measures.cones import Floor, Mean, Peak, Sent
+from antopt.arrays.measures.cones import Drive, Floor, Mean, Peak, Sent
 from antopt.arrays.measures.geometry import Geometric
 from antopt.arrays.models.model import Model
 from antopt.arrays.variables.excitations import FreePhases, Steered, Taper
@@ -34,7 +34,7 @@ class NotConic(Exception):
     """The problem is not convex, or is beyond this form."""
 
 
-def _require(holds: object) -> None:
+def require(holds: object) -> None:
     if not holds:
         raise NotConic
 
@@ -53,41 +53,47 @@ class ArrayProgram:
         alone: bool,
         geometry: Array,
     ) -> None:
-        _require(type(variables.amplitudes) is Taper and type(variables.phases) in (FreePhases, Steered))
+        require(type(variables.amplitudes) is Taper and type(variables.phases) in (FreePhases, Steered))
         if len(geometry):
             held = FixedLayout(variables.layout.decode(geometry[None])[0])
-            variables = Variables(held, variables.amplitudes, variables.phases, variables.setup.look)
+            variables = Variables(
+                held, variables.amplitudes, variables.phases, variables.setup.look, variables.feed
+            )
         self._geometry, fixed = (
             geometry,
             [isinstance(goal.measure, Geometric) and bool(len(geometry)) for goal, _ in goals],
         )
         taper, self._free = variables.amplitudes, type(variables.phases) is FreePhases
         assert isinstance(taper, Taper)
-        _require(not self._free or (np.isinf(taper.max_ratio) and not taper.sharing.symmetric))
+        require(not self._free or (np.isinf(taper.max_ratio) and not taper.sharing.symmetric))
         convex = [g.measure.convex and (g.sign < 0) == g.measure.higher_is_better for g, _ in goals]
-        _require(convex[0] and np.logical_or(convex, fixed).all())
-        self._taper, self.max_ratio, self._ports = taper, taper.max_ratio, variables.active
+        require(convex[0] and np.logical_or(convex, fixed).all())
+        self._taper, self.max_ratio, self._live = (
+            taper,
+            taper.max_ratio,
+            np.arange(variables.count)[variables.live],
+        )
 
         positions, weights = variables.decode(
             np.append(np.ones(len(taper.names)), np.zeros(len(variables.phases.names)))[None]
         )
         own = model(positions, weights, replace(variables.setup, exact=True))
-        _require(type(own).__module__.startswith("antopt.") and np.array_equal(own.weights, weights))
+        require(type(own).__module__.startswith("antopt.") and np.array_equal(own.weights, weights))
         cones = [
             [] if idle else goal.measure.cones(own) for (goal, _), idle in zip(goals, fixed, strict=True)
         ]
-        _require(None not in cones)
+        require(None not in cones)
         self._cones = [(output, cone) for output, each in enumerate(cones) for cone in each or ()]
         self._sites = {id(beam): Site(beam, own) for beam in (own, *(cone.beam for _, cone in self._cones))}
         first = self._sites[id(own)]
-        _require(np.abs(first.look_responses).max() > 1e-9)
+        require(np.abs(first.look_responses).max() > 1e-9)
         ratios = {key: site.ratio_to(first) for key, site in self._sites.items()}
-        _require(None not in ratios.values())
+        require(None not in ratios.values())
         for _, cone in self._cones:
-            _require(not (isinstance(cone, Peak) and getattr(cone.region, "past_null", False)))
+            require(not (isinstance(cone, Peak) and getattr(cone.region, "past_null", False)))
             # Total gain is not concave. But if nothing else is asked, its best is the co-polar best.
             only = alone and self._free and len(self._sites) == 1
-            _require(
+            require(
                 not (isinstance(cone, Sent) and cone.total and self._site(cone.beam).has_cross_polar) or only
             )
         self._gains = np.array([
@@ -100,19 +106,20 @@ class ArrayProgram:
         self._plain = all(site.is_plain for site in self._sites.values())
         self._centred = positions[0] - (positions[0].min(axis=0) + positions[0].max(axis=0)) / 2
         self._unknowns = unknowns = symmetry.unknowns(
-            self._centred, taper.sharing.index, self._free, self._cones, self._plain
+            self._centred, self._live, taper.sharing.index, self._free, self._cones, self._plain
         )
         self._size = unknowns.basis.shape[1]
         # Reading the Gram matrix off tables takes the same time however far mirrors reduce the unknowns.
-        separable = unknowns.real_field and 4 * self._size >= len(self._centred)
+        self._drives = [number for number, (_, cone) in enumerate(self._cones) if isinstance(cone, Drive)]
+        separable = not self._drives and unknowns.real_field and 4 * self._size >= len(self._centred)
         self._lattice = lattice_of(self._centred) if separable else None
-        _require(self._lattice or self._size <= MOST_STORED)
+        require(self._lattice or self._size <= MOST_STORED)
         self._set_normal(first.look_responses)
 
     def _set_normal(self, responses: Array) -> None:
         look = responses @ self._unknowns.basis * np.exp(-1j * np.angle(responses.sum()))
         is_real = np.abs(look.imag).max() <= 1e-9 * np.abs(look).max()
-        _require(self._free or (is_real and look.real.min() > 1e-6 * look.real.max()))
+        require(self._free or (is_real and look.real.min() > 1e-6 * look.real.max()))
         self.normal = np.array([look.real, look.imag][: 2 - is_real])
         self.units = None if self._free else self._unknowns.shares
         self.radius = float(10 ** (MOST_LOSS_DB / 20) / np.linalg.norm(responses))
@@ -121,7 +128,7 @@ class ArrayProgram:
         return self._sites[id(beam)]
 
     def to_x(self, z: Array) -> Array:
-        weights = (self._unknowns.basis @ z)[: self._ports]
+        weights = (self._unknowns.basis @ z)[self._live]
         sizes = np.abs(weights) / np.abs(weights).max()
         own = (
             [sizes, np.angle(weights * weights.sum().conj())]
@@ -130,11 +137,31 @@ class ArrayProgram:
         )
         return np.concatenate([self._geometry, *own])
 
+    def _gains_at(self, number: int, directions: Array) -> Array:
+        cone = self._cones[number][1]
+        return np.asarray(
+            self._gains[number]
+            * (cone.region.gains(directions) if isinstance(cone, Peak) else np.ones(len(directions)))
+        )
+
+    def lifts(self, points: Array) -> Array:
+        lifts = np.zeros(len(points))
+        for number, (_, cone) in enumerate(self._cones):
+            if isinstance(cone, Peak) and cone.noise:
+                own = points[:, 3] == number
+                lifts[own] = cone.noise * self._gains_at(number, points[own, :3])
+        return lifts
+
     def _waves_at(self, points: Array) -> tuple[Array, Array]:
-        factors, vectors = self._gains[(numbers := points[:, 3].astype(int))], np.empty((len(points), 3))
+        numbers, factors, vectors = (
+            points[:, 3].astype(int),
+            np.empty(len(points)),
+            np.empty((len(points), 3)),
+        )
         for number in np.unique(numbers):
             site, own = self._site(self._cones[number][1].beam), numbers == number
-            factors[own] *= site.element_sizes(directions := np.ascontiguousarray(points[own, :3]))
+            directions = np.ascontiguousarray(points[own, :3])
+            factors[own] = self._gains_at(number, directions) * site.element_sizes(directions)
             vectors[own] = site.wave_vectors(directions)
         return factors, vectors
 
@@ -145,17 +172,27 @@ class ArrayProgram:
     @cached_property
     def _height(self) -> int:
         first = next(iter(self._sites.values())).beam
-        return (
-            2 - self._unknowns.real_field if self._plain else 2 * first.field(first.setup.look[None]).shape[2]
-        )
+        is_real = self._unknowns.real_field and not (self._drives and self._free)
+        return 2 - is_real if self._plain else 2 * first.field(first.setup.look[None]).shape[2]
 
     def _matrices_at(self, points: Array) -> Array:
         matrices, most = np.empty((len(points), self._height, self._size)), BLOCK // len(self._centred) + 1
-        for first in range(0, len(points), most):
-            matrices[first : first + most] = (self._plain_rows if self._plain else self._any_rows)(
-                points[first : first + most]
-            )
+        is_drive = np.isin(points[:, 3], self._drives)
+        for first in range(0, len(fields := np.flatnonzero(~is_drive)), most):
+            own = fields[first : first + most]
+            matrices[own] = (self._plain_rows if self._plain else self._any_rows)(points[own])
+        if is_drive.any():
+            matrices[is_drive] = self._drive_rows(points[is_drive])
         return matrices
+
+    def _drive_rows(self, points: Array) -> Array:
+        """Their points hold an element's number in place of a direction."""
+        scales = [
+            self._gains[number] * getattr(self._cones[number][1], "scale", 0)
+            for number in points[:, 3].astype(int)
+        ]
+        weights = self._unknowns.basis[points[:, 0].astype(int)].toarray() * np.array(scales)[:, None]
+        return np.stack([weights.real, weights.imag, *[0 * weights.real] * 2][: self._height], axis=1)
 
     def _plain_rows(self, points: Array) -> Array:
         factors, vectors = self._waves_at(points)
@@ -166,7 +203,8 @@ class ArrayProgram:
         fields = np.empty((len(points), self._height // 2, self._size), complex)
         for number in np.unique(numbers := points[:, 3].astype(int)):
             beam, own = self._basis_beams[id(self._cones[number][1].beam)], numbers == number
-            fields[own] = self._gains[number] * beam.responses(np.ascontiguousarray(points[own, :3]))
+            directions = np.ascontiguousarray(points[own, :3])
+            fields[own] = self._gains_at(number, directions)[:, None, None] * beam.responses(directions)
         return np.concatenate([fields.real, fields.imag], axis=1)
 
     def rows(self, points: Array) -> Rows:
@@ -186,7 +224,9 @@ class ArrayProgram:
                     (output, self._gains[number] * ratio * 10 ** (cone.level_db / 20) * self.normal[:1])
                 )
             elif isinstance(cone, Mean):
-                roots.append((output, _root(self._mean_gram(number, cone))))
+                gram = self._mean_gram(number, cone)
+                gram[np.diag_indices(self._size)] += (self._gains[number] * cone.noise) ** 2
+                roots.append((output, _root(gram)))
         return [Ball(*each) for each in roots]
 
     def _mean_gram(self, number: int, cone: Mean) -> Array:
@@ -226,7 +266,11 @@ class ArrayProgram:
             for number, cone in regions
         ]
         points, kept = self._distinct(np.vstack([np.empty((0, 4)), *found]), 50)
-        return points[kept], self._outputs[points[kept, 3].astype(int)]
+        elements = self._live[np.unique(self._unknowns.groups, return_index=True)[1]]
+        points = np.vstack(
+            [points[kept], *(_numbered(np.outer(elements, [1, 0, 0]), each) for each in self._drives)]
+        )
+        return points, self._outputs[points[:, 3].astype(int)]
 
     @cached_property
     def _searches(self) -> list[tuple[Array, peaks.Search]]:
@@ -248,13 +292,19 @@ class ArrayProgram:
     def peaks(self, z: Array, floors: Array, effort: int) -> tuple[Array, Array, Array]:
         weights, found = self._unknowns.basis @ z, [np.empty((0, 5))]
         for numbers, search in self._searches:
-            own = (floors[self._outputs[numbers]] / self._gains[numbers]).tolist()
+            noises = np.linalg.norm(z) * np.array(
+                [getattr(self._cones[each][1], "noise", 0) for each in numbers]
+            )
+            own = floors[self._outputs[numbers]] / self._gains[numbers]
+            own = np.maximum(own - noises, 0.05 * own).tolist()
             for number, floor, (directions, sizes) in zip(
                 numbers, own, search(weights, own, effort), strict=True
             ):
+                points = _numbered(directions, number)
+                heights = self._gains[number] * sizes + np.linalg.norm(z) * self.lifts(points)
                 found.append(
-                    np.column_stack([_numbered(directions, number), self._gains[number] * sizes])[
-                        sizes >= floor
+                    np.column_stack([points, heights])[
+                        (sizes >= floor) | (heights >= floors[self._outputs[number]])
                     ]
                 )
         table = np.vstack(found)

@@ -51,7 +51,7 @@ def _points(vectors: Array) -> frozenset[bytes]:
 def _image(region: Region, mirror: Array) -> object:
     """Equal for two regions only if they are the same."""
     if type(region) is Zone:
-        return "zone", _points(np.array([[*mirror @ cap.axis, cap.angle_deg] for cap in region.caps]))
+        return "zone", _points(np.array([cap.image(mirror) for cap in region.caps]))
     if type(region) is Arc:
         return "arc", _points(
             region.plane.direction(np.linspace(region.start_deg, region.stop_deg, 9)) @ mirror.T
@@ -69,7 +69,7 @@ def _goals_image(cones: Sequence[tuple[int, Cone]], mirror: Array) -> set[object
         ):
             return {object()}
         if isinstance(cone, Peak):
-            found.add((output, id(beam), cone.level_db, _image(cone.region, mirror)))
+            found.add((output, id(beam), cone.level_db, cone.noise, _image(cone.region, mirror)))
         elif isinstance(cone, Mean):
             found.add(
                 (output, id(beam), frozenset(Counter(_image(each, mirror) for each in cone.regions).items()))
@@ -78,9 +78,14 @@ def _goals_image(cones: Sequence[tuple[int, Cone]], mirror: Array) -> set[object
 
 
 def unknowns(
-    positions: Array, shared: Array, free_phases: bool, cones: Sequence[tuple[int, Cone]], plain: bool
+    positions: Array,
+    live: Array,
+    shared: Array,
+    free_phases: bool,
+    cones: Sequence[tuple[int, Cone]],
+    plain: bool,
 ) -> Unknowns:
-    """`positions` are about their middle. `shared` numbers the variable of each element that has one."""
+    """`positions` are about their middle. `shared` numbers the variable of each `live` element."""
     tree, size = KDTree(positions), len(shared)
 
     def partners(mirror: Array) -> Array | None:
@@ -99,9 +104,7 @@ def unknowns(
         moves += [opposite[move] for move in moves]
     groups = np.unique(np.min([shared[move] for move in moves], axis=0), return_inverse=True)[1]
     shares = np.bincount(groups) ** -0.5
-    basis = sparse.csr_array(
-        (shares[groups] + 0j, (np.arange(size), groups)), shape=(len(positions), len(shares))
-    )
+    basis = sparse.csr_array((shares[groups] + 0j, (live, groups)), shape=(len(positions), len(shares)))
     if free_phases and opposite is not None:
         basis = (1 - 1j) / 2 * basis + (1 + 1j) / 2 * basis[opposite]
     elif free_phases:

@@ -25,6 +25,13 @@ class Setup:
     """The variables move elements."""
     switched: bool = False
     """The variables switch elements on and off."""
+    null: Array | None = None
+    """For a difference beam, the direction that it is steered to. `look` is then its higher lobe's peak."""
+
+    @property
+    def aim(self) -> Array:
+        """The direction that the weights are steered to."""
+        return self.look if self.null is None else self.null
 
     @property
     def grid_per_lobe(self) -> int:

@@ -10,19 +10,21 @@ from antopt.arrays.regions.region import Region
 
 @dataclass(frozen=True)
 class Peak:
-    """The highest field in a region, over a level."""
+    """The highest field in a region, over a level. It is raised by `noise` times the weights' norm."""
 
     beam: Beam
     region: Region
     level_db: float = 0.0
+    noise: float = 0.0
 
 
 @dataclass(frozen=True)
 class Mean:
-    """The RMS field over some regions; without any, over the sphere."""
+    """The RMS field over some regions; without any, over the sphere. `noise` adds in power."""
 
     beam: Beam
     regions: Sequence[Region] = ()
+    noise: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,17 @@ class Sent:
 
 
 @dataclass(frozen=True)
+class Drive:
+    """The largest weight, times a `scale`."""
+
+    beam: Beam
+    scale: float
+
+
+@dataclass(frozen=True)
 class Floor:
     beam: Beam
     level_db: float
 
 
-Cone: TypeAlias = Peak | Mean | Sent | Floor
+Cone: TypeAlias = Peak | Mean | Sent | Drive | Floor

@@ -59,6 +59,14 @@ class CoherenceLoss(SmoothMeasure):
         return np.asarray(DB_PER_NEPER * (in_phase.look_slope - beam.look_slope))
 
 
+def gain_scale(beam: Beam) -> float:
+    if beam.model.gain_scale is None:
+        raise InputError(
+            "Realised gain needs dipoles with a source impedance, or patterns with their incident_power_w."
+        )
+    return beam.model.gain_scale
+
+
 class RealizedGain(SmoothMeasure):
     """The gain in the look direction, counted on the power that is sent to the ports.
 
@@ -81,11 +89,7 @@ class RealizedGain(SmoothMeasure):
         return fields if self.total else fields * np.eye(1, fields.shape[1])
 
     def _scale(self, beam: Beam) -> Array | float:
-        if beam.model.gain_scale is None:
-            raise InputError(
-                "Realised gain needs dipoles with a source impedance, or patterns with their incident_power_w."
-            )
-        return beam.model.gain_scale
+        return gain_scale(beam)
 
     def values(self, beam: Beam) -> Array:
         radiated, sent = ((np.abs(each) ** 2).sum(axis=1) for each in (self._fields(beam), beam.weights))
@@ -152,5 +156,5 @@ class ElementsOn(SmoothMeasure):
     def slope(self, beam: Beam) -> Array:
         if not beam.setup.switched:
             return np.zeros_like(beam.look_slope)
-        steered = np.exp(2j * np.pi * beam.positions @ beam.setup.look)
+        steered = np.exp(2j * np.pi * beam.positions @ beam.setup.aim)
         return beam.pull(np.where(beam.weights, np.exp(-1j * np.angle(beam.weights)), steered), None)

@@ -33,7 +33,7 @@ class MaskExcess(Measure):
         return excess if self.floor_db is None else np.maximum(excess, self.floor_db)
 
     def terms(self, beam: Beam) -> list[Terms]:
-        parts = [_probes(beam, region, 10 ** (-level_db / 20)) for region, level_db in self._needed(beam)]
+        parts = [probes(beam, region, 10 ** (-level_db / 20)) for region, level_db in self._needed(beam)]
         directions, factors, values = (np.concatenate(part) for part in zip(*parts, strict=True))
         jacobian = beam.field_slope(directions, factors) - values[:, None] * beam.look_slope
         if self.floor_db is not None:
@@ -49,9 +49,14 @@ class MaskExcess(Measure):
             else:
                 peaks = region.peaks(beam)
                 directions = _highest(
-                    peaks, beam.intensity(peaks)[0], 2 * len(basis) + 10, 0.2 / max(beam.setup.extent, 2)
+                    peaks,
+                    beam.intensity(peaks)[0] * region.gains(peaks) ** 2,
+                    2 * len(basis) + 10,
+                    0.2 / max(beam.setup.extent, 2),
                 )
-            norms.append(basis.responses(directions) * 10 ** (-level_db / 20))
+            norms.append(
+                basis.responses(directions) * 10 ** (-level_db / 20) * region.gains(directions)[:, None, None]
+            )
         if first and self.floor_db is not None:
             norms.append(basis.look_field[None, None] * 10 ** (self.floor_db / 20))
         return norms
@@ -80,7 +85,7 @@ def _highest(directions: Array, heights: Array, most: int, apart: float) -> Arra
     return directions[chosen]
 
 
-def _probes(beam: Beam, region: Region, gain: float) -> tuple[Array, Array, Array]:
+def probes(beam: Beam, region: Region, gain: float) -> tuple[Array, Array, Array]:
     """Directions and factors, and the values Re(factors . field), whose largest is the peak amplitude."""
     directions = region.peaks(beam)
     field = beam.field(directions)[0]
@@ -90,7 +95,7 @@ def _probes(beam: Beam, region: Region, gain: float) -> tuple[Array, Array, Arra
         sides = np.kron([[1], [-1], [1j], [-1j]], np.eye(field.shape[1]))
         factors = np.vstack([factors, np.repeat(sides, len(directions), axis=0)])
         directions, field = np.tile(directions, (len(sides) + 1, 1)), np.tile(field, (len(sides) + 1, 1))
-    factors *= gain / np.sqrt(beam.look_intensity)
+    factors *= gain / np.sqrt(beam.look_intensity) * region.gains(directions)[:, None]
     return directions, factors, (factors * field).sum(axis=1).real
 
 

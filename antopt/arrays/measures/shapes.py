@@ -53,7 +53,7 @@ class ShapeError(Measure):
         self.arc, self.regions, self.desired, self.linear = arc, (arc,), desired, linear
         # A table has kinks or steps at its points, where the error can peak without a smooth top.
         knots = np.add.outer(desired.angles_deg if isinstance(desired, _Table) else [], [-1e-9, 1e-9]).ravel()
-        self._knots_deg = knots[(knots - arc.start_deg) * (knots - arc.stop_deg) < 0]
+        self.knots_deg = knots[(knots - arc.start_deg) * (knots - arc.stop_deg) < 0]
         if linear:
             self.unit, self.tolerance = "", 1e-3
 
@@ -67,13 +67,13 @@ class ShapeError(Measure):
     def values(self, beam: Beam) -> Array:
         def worst(one: Beam) -> object:
             tops = [self.arc.maxima(one, partial(self._error, one, sign), True)[1].max() for sign in (1, -1)]
-            return max(*tops, *np.abs(self._error(one, 1, self._knots_deg) if len(self._knots_deg) else []))
+            return max(*tops, *np.abs(self._error(one, 1, self.knots_deg) if len(self.knots_deg) else []))
 
         return np.array([worst(one) for one in beam.each()])
 
     def terms(self, beam: Beam) -> list[Terms]:
         above, below = (
-            np.append(self.arc.cell_tops(beam, partial(self._error, beam, sign), True), self._knots_deg)
+            np.append(self.arc.cell_tops(beam, partial(self._error, beam, sign), True), self.knots_deg)
             for sign in (1, -1)
         )
         angles, signs = np.append(above, below), np.repeat([1, -1], len(above))

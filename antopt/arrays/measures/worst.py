@@ -10,6 +10,7 @@ from antopt.arrays.measures.cones import Cone
 from antopt.arrays.measures.measure import Measure, measured
 from antopt.arrays.models.model import Model
 from antopt.arrays.regions.region import soft_maximum
+from antopt.arrays.regions.split import Split
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
 
@@ -23,16 +24,21 @@ class Case:
     scale: float = 1.0
     shares_model: bool = False
     """The model is the design's own, and so follows it when that is replaced by a measured one."""
+    split: Split | None = None
+
+    def aimed(self, beam: Beam) -> Beam:
+        """A difference beam looks at its higher lobe, and so must be a batch of one."""
+        return self.split.aimed(beam) if self.split else beam
 
     def beam(self, base: Beam) -> Beam:
-        if self.shares_model and self.scale == 1 and np.array_equal(self.look, base.setup.look):
+        if self.shares_model and self.scale == 1 and np.array_equal(self.look, base.setup.aim):
             return base
         if self not in base.cases:
-            base.cases[self] = self._beam(base)
+            base.cases[self] = self.aimed(self._beam(base))
         return base.cases[self]
 
     def _beam(self, base: Beam) -> Beam:
-        steering = -2 * np.pi * (self.look - base.setup.look)
+        steering = -2 * np.pi * (self.look - base.setup.aim)
         turns = np.exp(1j * base.positions @ steering)
         weights = base.weights * turns
 
@@ -54,7 +60,7 @@ class Worst(Measure):
     """The highest of a measure over several cases, each with its own regions; or with `lowest`, the lowest."""
 
     def __init__(self, parts: Sequence[tuple[Case, Measure]], lowest: bool = False) -> None:
-        self.parts, self._sign = parts, -1 if lowest else 1
+        self.parts, self.sign = parts, -1 if lowest else 1
         first = parts[0][1]
         self.unit, self.tolerance, self.higher_is_better = first.unit, first.tolerance, first.higher_is_better
         self.regions = [region for _, measure in parts for region in measure.regions]
@@ -62,27 +68,27 @@ class Worst(Measure):
         self.convex = first.convex and lowest == first.higher_is_better
 
     def values(self, beam: Beam) -> Array:
-        values = [self._sign * measured(measure, case.beam(beam)) for case, measure in self.parts]
-        return np.asarray(self._sign * np.max(values, axis=0))
+        values = [self.sign * measured(measure, case.beam(beam)) for case, measure in self.parts]
+        return np.asarray(self.sign * np.max(values, axis=0))
 
     def _worst_terms(self, beam: Beam) -> list[Terms]:
-        each = [(m.terms if self._sign > 0 else m.negated_terms)(case.beam(beam)) for case, m in self.parts]
+        each = [(m.terms if self.sign > 0 else m.negated_terms)(case.beam(beam)) for case, m in self.parts]
         groups = [own[0] if len(own) == 1 else _summed(own) for own in each]
         values, jacobian = np.concatenate([g.values for g in groups]), np.vstack([g.jacobian for g in groups])
         return [Terms(values, jacobian, decibels=groups[0].decibels)]
 
     def terms(self, beam: Beam) -> list[Terms]:
-        return self._worst_terms(beam) if self._sign > 0 else [_summed(self._worst_terms(beam), -1)]
+        return self._worst_terms(beam) if self.sign > 0 else [_summed(self._worst_terms(beam), -1)]
 
     def negated_terms(self, beam: Beam) -> list[Terms]:
-        return self._worst_terms(beam) if self._sign < 0 else [_summed(self._worst_terms(beam), -1)]
+        return self._worst_terms(beam) if self.sign < 0 else [_summed(self._worst_terms(beam), -1)]
 
     def soft(self, beam: Beam, sharpness: float, limit: float | None = None) -> tuple[float, Array]:
         values, slopes = zip(*(m.soft(case.beam(beam), sharpness) for case, m in self.parts), strict=True)
-        top = max(self._sign * value for value in values)
-        value, rates = soft_maximum(10 ** ((self._sign * np.array(values) - top) / 10), sharpness)
-        shares = rates * 10 ** ((self._sign * np.array(values) - top) / 10) / value
-        return self._sign * (top + 10 * np.log10(value)), shares[None] @ np.vstack(slopes)
+        top = max(self.sign * value for value in values)
+        value, rates = soft_maximum(10 ** ((self.sign * np.array(values) - top) / 10), sharpness)
+        shares = rates * 10 ** ((self.sign * np.array(values) - top) / 10) / value
+        return self.sign * (top + 10 * np.log10(value)), shares[None] @ np.vstack(slopes)
 
     def _look_ratios(self, basis: Beam) -> list[complex | None]:
         """Each case's look field over the design's own, where that is the same for all weights."""

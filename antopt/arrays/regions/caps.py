@@ -35,6 +35,41 @@ class Cap:
         """Positive inside."""
         return np.asarray(directions @ self.axis - math.cos(math.radians(self.angle_deg)) + 1e-12)
 
+    def crossings_deg(self, circle: Plane) -> list[float]:
+        """The angles at which a circle crosses the rim."""
+        cosine, sine = self.axis @ circle.zero, self.axis @ circle.ninety
+        size, depth = math.hypot(cosine, sine), float(self.depth(np.array(circle.centre)))
+        if size <= max(abs(depth), 1e-9):
+            return []
+        return [math.degrees(math.atan2(sine, cosine) + s * math.acos(-depth / size)) % 360 for s in (-1, 1)]
+
+    def on_ring_rad(self, theta: float) -> list[float]:
+        """The azimuths at which the ring of one theta crosses the rim."""
+        size = math.sin(theta) * math.hypot(*self.axis[:2])
+        needed = math.cos(math.radians(self.angle_deg)) - math.cos(theta) * self.axis[2]
+        if size <= abs(needed) + 1e-15:
+            return []
+        return [
+            (math.atan2(self.axis[1], self.axis[0]) + s * math.acos(needed / size)) % math.tau
+            for s in (-1, 1)
+        ]
+
+    def rims(self, caps: "Caps") -> list[Arc]:
+        """The parts of its rim that lie inside the other caps."""
+        if self.angle_deg >= 180:
+            return []
+        circle = self.circle(self.angle_deg)
+        cuts = sorted([0.0, 360.0, *(cut for other in caps for cut in other.crossings_deg(circle))])
+        return [
+            Arc(circle, a, b)
+            for a, b in pairwise(cuts)
+            if b > a and inside(caps, circle.direction((a + b) / 2))
+        ]
+
+    def image(self, mirror: Array) -> list[float]:
+        """Numbers that tell its mirror image from every other cap."""
+        return [*mirror @ self.axis, self.angle_deg]
+
 
 Caps = tuple[Cap, ...]
 """The directions that all of them share, rims included."""
@@ -48,24 +83,7 @@ def inside(caps: Caps, directions: Array) -> Array:
 
 
 def rims_of(caps: Caps) -> list[Arc]:
-    """The boundary: the parts of each cap's circle that lie inside the other caps."""
-    rims = []
-    for cap in (cap for cap in caps if cap.angle_deg < 180):
-        circle, cuts = cap.circle(cap.angle_deg), [0.0, 360.0]
-        for other in caps:
-            cosine, sine = other.axis @ circle.zero, other.axis @ circle.ninety
-            size, depth = math.hypot(cosine, sine), float(other.depth(np.array(circle.centre)))
-            if size > max(abs(depth), 1e-9):
-                cuts += [
-                    math.degrees(math.atan2(sine, cosine) + s * math.acos(-depth / size)) % 360
-                    for s in (-1, 1)
-                ]
-        rims += [
-            Arc(circle, a, b)
-            for a, b in pairwise(sorted(cuts))
-            if b > a and inside(caps, circle.direction((a + b) / 2))
-        ]
-    return rims
+    return [rim for cap in caps for rim in cap.rims(caps)]
 
 
 def angles_deg(directions: Array) -> tuple[Array, Array]:

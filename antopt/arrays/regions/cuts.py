@@ -50,6 +50,10 @@ class Plane:
     def angle_deg(self, direction: Array) -> float:
         return math.degrees(math.atan2(direction @ self.ninety, direction @ self.zero))
 
+    def turning_deg(self) -> Array:
+        """The angles at which theta is least or greatest."""
+        return np.asarray(math.degrees(math.atan2(self.ninety[2], self.zero[2])) + 180 * np.arange(-1, 4))
+
     def at(self, *angles_deg: float) -> Directions:
         return Directions(self.direction(angles_deg))
 
@@ -148,6 +152,10 @@ class Arc(Region):
         edges = np.linspace(low, high, self._cells((high - low) * beam.setup.extent) + 1)
         return _on_cone(self._tops(u, heights, edges, lambda u: beam.intensity(_on_cone(u))[0]))
 
+    def troughs(self, beam: Beam) -> Array:
+        level = self.intensity(beam)
+        return self.plane.direction(self.cell_tops(beam, lambda angles_deg: -level(angles_deg), True))
+
     def _cells(self, lobes: float) -> int:
         return self.cells or max(MIN_CELLS, math.ceil(CELLS_PER_LOBE * lobes))
 
@@ -239,6 +247,7 @@ def span_deg(arcs: Sequence[Arc], look: Array) -> tuple[float, float]:
 
 def arcs_in_one_plane(regions: Sequence[Region]) -> list[Arc]:
     """The arcs that share the first one's plane; none if any region is an area."""
+    regions = [getattr(region, "bare", region) for region in regions]
     if not all(isinstance(region, Arc | Directions) and region.steady for region in regions):
         return []
     arcs = [region for region in regions if isinstance(region, Arc) and not any(region.plane.centre)]

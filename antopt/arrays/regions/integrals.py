@@ -21,8 +21,9 @@ TURN = 2 * np.pi
 def _breaks_rad(caps: Caps) -> Array:
     thetas = [0.0, 90.0, 180.0]
     for rim in rims_of(caps):
-        highest = math.degrees(math.atan2(rim.plane.ninety[2], rim.plane.zero[2])) + 180 * np.arange(-1, 4)
-        thetas += angles_deg(rim.plane.direction(np.clip(highest, rim.start_deg, rim.stop_deg)))[0].tolist()
+        thetas += angles_deg(
+            rim.plane.direction(np.clip(rim.plane.turning_deg(), rim.start_deg, rim.stop_deg))
+        )[0].tolist()
     return np.asarray(np.radians(np.unique(np.round(thetas, 9))))
 
 
@@ -34,15 +35,7 @@ def _on_ring(theta: float, phi: Array) -> Array:
 
 def _intervals(caps: Caps, theta: float) -> Iterator[tuple[float, float]]:
     """The parts of a ring that lie in the zone, each as its first phi and its width."""
-    cuts = []
-    for cap in caps:
-        size = math.sin(theta) * math.hypot(*cap.axis[:2])
-        needed = math.cos(math.radians(cap.angle_deg)) - math.cos(theta) * cap.axis[2]
-        if size > abs(needed) + 1e-15:
-            cuts += [
-                (math.atan2(cap.axis[1], cap.axis[0]) + s * math.acos(needed / size)) % TURN for s in (-1, 1)
-            ]
-    cuts = sorted(cuts) or [0.0]
+    cuts = sorted(cut for cap in caps for cut in cap.on_ring_rad(theta)) or [0.0]
     for low, high in pairwise([*cuts, cuts[0] + TURN]):
         if high - low > 1e-12 and inside(caps, _on_ring(theta, np.array([(low + high) / 2])))[0]:
             yield low, high - low

@@ -30,15 +30,20 @@ class MainLobe(Protocol):
 
 
 class CutLobe:
-    def __init__(self, beam: Beam, view: Arc) -> None:
+    """`peaks_deg` are those of a difference beam, whose main lobe is both of its lobes."""
+
+    def __init__(self, beam: Beam, view: Arc, peaks_deg: Array | None = None) -> None:
         self._beam, self._view, self._level = beam, view, view.intensity(beam)
         peak_deg, sides = self._peak_deg(), np.array([-1, 1])
         self.peak = view.plane.direction(peak_deg)
-        ends = np.radians(np.abs(peak_deg - np.array([view.start_deg, view.stop_deg])))
+        tops = np.full(2, peak_deg) if peaks_deg is None else peaks_deg
+        ends = np.radians(np.abs(tops - np.array([view.start_deg, view.stop_deg])))
         found = walk(
-            beam, lambda rays, at: view.plane.direction(peak_deg + sides[rays, None] * np.degrees(at)), ends
+            beam,
+            lambda rays, at: view.plane.direction(tops[rays, None] + sides[rays, None] * np.degrees(at)),
+            ends,
         )
-        self.nulls_deg, self._crests_deg = peak_deg + sides * np.degrees(found)
+        self.nulls_deg, self._crests_deg = tops + sides * np.degrees(found)
 
     def _angles_deg(self, directions: Array) -> Array:
         view = self._view
@@ -175,3 +180,25 @@ class SphereLobe:
         return np.asarray(
             distances >= np.interp(bearings, self._bearings, np.minimum(self._nulls, 9), period=2 * np.pi)
         )
+
+
+class TwinLobes:
+    """A difference beam's two lobes on the sphere. `sides` look at one each."""
+
+    def __init__(self, beam: Beam, view: Zone, sides: list[Beam]) -> None:
+        self._beam, self._view, self._lobes = beam, view, [SphereLobe(side, view) for side in sides]
+        self.peak = max(
+            (lobe.peak for lobe in self._lobes), key=lambda peak: beam.intensity(peak[None])[0, 0]
+        )
+
+    def sidelobes(self, share: float) -> tuple[Array, Array]:
+        # Shares count from the main lobes here, so go down until the sidelobes are well within them.
+        for least in (3e-3, 1e-5, 1e-9):
+            directions, heights = self._view.summits(self._beam, least)
+            past = self.passed_by(directions)
+            if share * heights[past].max(initial=0) > least * heights.max(initial=0):
+                break
+        return directions[past], heights[past]
+
+    def passed_by(self, directions: Array) -> Array:
+        return np.asarray(self._lobes[0].passed_by(directions) & self._lobes[1].passed_by(directions))

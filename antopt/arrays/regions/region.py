@@ -43,6 +43,14 @@ class Region(ABC):
         """The highest intensity, (batch,)."""
         return np.array([one.intensity(self.peaks(one)).max() for one in beam.each()])
 
+    def troughs(self, beam: Beam) -> Array:
+        """For one design, directions (t, 3) among which is the lowest."""
+        return self.quadrature(beam, 40)[0]
+
+    def gains(self, directions: Array) -> Array:
+        """How much the field counts in each of its directions, (d,)."""
+        return np.ones(len(directions))
+
     def contains(self, directions: Array) -> Array:
         raise NotImplementedError
 
@@ -59,12 +67,12 @@ class Region(ABC):
         directions = self.peaks(beam)
         return self._soft_among(beam, directions, beam.intensity(directions)[0], sharpness)
 
-    @staticmethod
     def _soft_among(
-        beam: Beam, directions: Array, intensities: Array, sharpness: float
+        self, beam: Beam, directions: Array, intensities: Array, sharpness: float
     ) -> tuple[float, Array]:
-        value, rates = soft_maximum(intensities, sharpness)
-        directions, rates = directions[rates > 1e-9], rates[rates > 1e-9]
+        gains = self.gains(directions) ** 2
+        value, rates = soft_maximum(gains * intensities, sharpness)
+        directions, rates = directions[rates > 1e-9], (gains * rates)[rates > 1e-9]
         return value, beam.field_slope(
             directions, 2 * rates[:, None] * beam.field(directions)[0].conj(), summed=True
         )

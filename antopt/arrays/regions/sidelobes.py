@@ -10,8 +10,9 @@ import numpy as np
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.regions.cuts import Arc, cell_tops
-from antopt.arrays.regions.main_lobe import CutLobe, MainLobe, SphereLobe
+from antopt.arrays.regions.main_lobe import CutLobe, MainLobe, SphereLobe, TwinLobes
 from antopt.arrays.regions.region import Region
+from antopt.arrays.regions.split import Split
 from antopt.arrays.regions.zones import Zone
 from antopt.core.space import Array
 
@@ -23,17 +24,25 @@ class Sidelobes(Region, Generic[View]):
     """The part of a `view` that is outside the main lobe."""
 
     view: View
+    split: Split | None = None
     moves = True
 
     def main_lobe(self, beam: Beam) -> MainLobe:
         """Of one design."""
         if self not in beam.memo:
-            view = self.view
-            beam.memo[self] = (
-                CutLobe(beam, view) if isinstance(view, Arc) else SphereLobe(beam, view.lit(beam))
-            )
+            beam.memo[self] = self._main_lobe(beam)
         lobe: MainLobe = beam.memo[self]
         return lobe
+
+    def _main_lobe(self, beam: Beam) -> MainLobe:
+        view, split = self.view, self.split
+        if isinstance(view, Arc):
+            return CutLobe(beam, view, split.peaks(beam)[0] if split else None)
+        if split:
+            return TwinLobes(
+                beam, view.lit(beam), [split.turned(beam, angle) for angle in split.peaks(beam)[0]]
+            )
+        return SphereLobe(beam, view.lit(beam))
 
     def contains(self, directions: Array) -> Array:
         return self.view.contains(directions)
@@ -86,5 +95,5 @@ class SphereSidelobes(Sidelobes[Zone]):
         return self._soft_among(beam, directions, beam.intensity(directions)[0], sharpness)
 
 
-def past_first_null(view: Arc | Zone) -> CutSidelobes | SphereSidelobes:
-    return CutSidelobes(view) if isinstance(view, Arc) else SphereSidelobes(view)
+def past_first_null(view: Arc | Zone, split: Split | None = None) -> CutSidelobes | SphereSidelobes:
+    return CutSidelobes(view, split) if isinstance(view, Arc) else SphereSidelobes(view, split)

@@ -121,3 +121,40 @@ def climbed(caps: Caps, beam: Beam, starts: Array, share: float, best: float = 0
         ) >= share * heights.max(initial=best)
         active = active[hopeful & (heights[active] > 0) & (promised > np.where(far, *rises) * before)]
     return places[heights > 0], heights[heights > 0]
+
+
+def hollows(caps: Caps, beam: Beam) -> Array:
+    """The pattern's local minima inside a zone, by the same grid and the same steps."""
+    kernel, lobe, lowest_z = (
+        compiled("uphill"),
+        1 / max(beam.setup.extent, 6),
+        np.cos(np.radians(top_deg(caps))),
+    )
+    (axis, chart, samples), least_fall = _samples(caps, beam), 1e-6 if beam.setup.exact else 2e-4
+    a, b, _ = kernel.grid_maxima(samples / (samples**2 + (1e-9 * samples.max()) ** 2 + 1e-300), 0, 2).T
+    places = chart(*(axis[0] + (axis[1] - axis[0]) * each for each in (a, b)))
+    places = np.ascontiguousarray(places[inside(caps, places) & (np.linalg.norm(places, axis=1) < 1 + 1e-9)])
+    if not len(places):
+        return places
+    depths, reaches, active = (
+        -beam.intensity(places)[0],
+        np.full(len(places), lobe / 4),
+        np.arange(len(places)),
+    )
+    for _ in range(ROUNDS):
+        if not len(active):
+            break
+        here, before, reach = places[active], depths[active], reaches[active]
+        spacing = np.minimum(reach / 2, lobe / 2000)
+        around = -beam.intensity(kernel.stencils(here, spacing, lowest_z))[0]
+        trials, lengths, promised = kernel.steps_uphill(here, before, around, spacing, reach)
+        reached = -beam.intensity(kernel.no_lower(trials, lowest_z))[0]
+        moved = (reached > before) & inside(caps, trials)
+        places[active[moved]], depths[active[moved]] = trials[moved], reached[moved]
+        reaches[active] = np.where(moved, np.maximum(reach, 2 * lengths), lengths / 4)
+        hopeful = (promised > -least_fall * before + 1e-14 * samples.max()) & (
+            depths[active] + 9 * promised > 2 * depths.max()
+        )
+        active = active[hopeful & (lengths > 1e-7 * lobe)]
+    # A valley's floor is long, and many starts end on one point of it.
+    return np.asarray(places[np.unique(np.rint(places * 20 / lobe), axis=0, return_index=True)[1]])

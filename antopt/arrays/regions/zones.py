@@ -13,7 +13,7 @@ from antopt.arrays.regions.caps import ZENITH, Cap, direction, inside, rims_of, 
 from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.integrals import zone_rule
 from antopt.arrays.regions.region import Region, soft_maximum
-from antopt.arrays.regions.summits import climbed, grid_gains, grid_starts, on_uv_grid
+from antopt.arrays.regions.summits import climbed, grid_gains, grid_starts, hollows, on_uv_grid
 from antopt.core.errors import InputError
 from antopt.core.space import Array
 
@@ -114,6 +114,11 @@ class Zone(Region):
 
     def peak(self, beam: Beam) -> Array:
         return np.array([self.summits(one, 1)[1].max(initial=0) for one in beam.each()])
+
+    def troughs(self, beam: Beam) -> Array:
+        return np.vstack(
+            [hollows(self.caps, beam), *(rim.troughs(beam) for rim in self.rims), self.coarse_rule[0][:1]]
+        )
 
     def soft_peak(self, beam: Beam, sharpness: float) -> tuple[float, Array]:
         zone = self.lit(beam)

@@ -72,7 +72,10 @@ def parts_in(goal: Goal, own: Beam, like: Beam, past_null: bool = False) -> list
     for cone, alike in zip(cones, goal.measure.cones(like) or (), strict=True):
         if not (isinstance(cone, Peak) and isinstance(cone.region, Arc | Zone | Directions | Sidelobes)):
             return None
-        if getattr(cone.region, "past_null", False) and not past_null:
+        # Noise raises all peaks alike, which matters to a limit, and hardly to an objective.
+        if (getattr(cone.region, "past_null", False) and not past_null) or (
+            cone.noise and goal.limit is not None
+        ):
             return None
         if (ratio := (site := Site(cone.beam, own)).ratio_to(first)) is None:
             return None

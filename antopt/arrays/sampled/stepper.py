@@ -90,7 +90,7 @@ class ArrayStepper:
             spectrum = Spectrum(
                 parts, lattice, 8 if len(index) < 1700 or not lattice.is_plane else 5, self._thinned
             )
-            return partial(from_spectrum, spectrum, np.array(self._sharing.members))
+            return partial(from_spectrum, spectrum, self._sharing.members)
         shape = self._sharing.size, self._own.positions.shape[1]
         members = sparse.csr_array((np.ones(len(index)), (index, np.arange(len(index)))), shape=shape)
         return partial(from_table, table.Table(parts, members, self._thinned))

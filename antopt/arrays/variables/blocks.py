@@ -73,10 +73,14 @@ class Sharing:
         )
         self.uses = np.bincount(self.index)
         self.size = len(self.uses)
-        # A column per use of each variable; variables with fewer uses repeat one, and are weighted for it.
-        members = np.argsort(self.index, kind="stable")
-        firsts = np.cumsum(self.uses) - self.uses
-        self.members = [members[firsts + use % self.uses] for use in range(int(np.lcm.reduce(self.uses)))]
+        self._order, self._firsts = np.argsort(self.index, kind="stable"), np.cumsum(self.uses) - self.uses
+
+    @property
+    def members(self) -> Array:
+        """A row per use of each variable; variables with fewer uses repeat theirs evenly."""
+        return np.asarray(
+            self._order[self._firsts + np.arange(np.lcm.reduce(self.uses))[:, None] % self.uses]
+        )
 
     def names(self, pattern: str) -> list[str]:
         return [pattern.format(i + 1) for i in range(self.size)]
@@ -85,7 +89,7 @@ class Sharing:
         """Values (..., count) summed per variable, (..., size)."""
         if not self.symmetric:
             return values
-        return np.asarray(sum(values[..., each] for each in self.members) * (self.uses / len(self.members)))
+        return np.add.reduceat(values[..., self._order], self._firsts, axis=-1)
 
     def mean(self, values: Array) -> Array:
         return np.asarray(self.total(values) / self.uses)

@@ -1,9 +1,9 @@
-"""Starts from geometry alone: elements that thin out towards the edge, and phases that are rounded with dither."""
+"""Starts from geometry alone: elements that thin out towards the edge, and phases that are dithered or defocus."""
 
 import numpy as np
 
 from antopt.arrays.variables.blocks import Sharing
-from antopt.arrays.variables.excitations import BitPhases
+from antopt.arrays.variables.excitations import BitPhases, Taper
 from antopt.arrays.variables.layouts import SharedSlack, along_x
 from antopt.arrays.variables.planar import FreePlanar
 from antopt.core.space import Array
@@ -23,12 +23,35 @@ def _capped(shares: Array, weights: Array | float, total: float) -> Array:
     return shares
 
 
+def _radii(positions: Array) -> Array:
+    centred = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
+    return np.asarray(np.linalg.norm(centred / (np.abs(centred).max(axis=0) + 0.25), axis=1))
+
+
+def tapered(positions: Array, taper: Taper, rng: np.random.Generator) -> Array:
+    return taper.encode(density(_radii(positions), rng.uniform(0, 0.7)))
+
+
+def defocused(positions: Array, waves: Array, depth: float, rng: np.random.Generator) -> Array:
+    """Quadratic phases in radians, under which the aperture's parts point all over a cloud of wave vectors (d, 3).
+
+    Along each axis of the aperture the phase may bend either way, and a little noise breaks its symmetry.
+    """
+    centred = positions - positions.mean(axis=0)
+    sizes, axes = np.linalg.eigh(centred.T @ centred / len(centred))
+    spreads = (
+        (waves @ axes).std(axis=0) * (0.6 + 0.9 * depth) * rng.choice([-1, 1], 3) * rng.uniform(0.9, 1.1, 3)
+    )
+    bends = spreads / np.sqrt(np.maximum(sizes, 0.05))
+    turns = centred @ waves.mean(axis=0) + (centred @ axes) ** 2 @ bends / 2
+    return np.asarray(-2 * np.pi * turns + rng.normal(0, rng.uniform(0.02, 0.5), len(turns)))
+
+
 def thinned(
     positions: Array, sharing: Sharing, limits: tuple[float, float], depth: float, rng: np.random.Generator
 ) -> Array:
     """With a count within `limits`. Rounding errors are carried outwards, so each ring has its share."""
-    centred = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
-    radii = sharing.mean(np.linalg.norm(centred / (np.abs(centred).max(axis=0) + 0.25), axis=1))
+    radii = sharing.mean(_radii(positions))
     shares, uses = density(radii, depth), sharing.uses
     count = float(np.clip(np.minimum(shares * rng.uniform(1, 1.5), 1) @ uses, *limits))
     order, x = np.argsort(radii + 1e-6 * rng.random(len(radii))), np.zeros(len(radii))

@@ -55,7 +55,7 @@ class Taper(Block):
             ratio = f"{1 / values.min():.4g}" if values.min() else "infinite"
             faults.append(f"the amplitude ratio is {ratio}, but must be at most {self.max_ratio:g}")
         if self.sharing.broken_by(values, TOLERANCE):
-            faults.append("the amplitudes must be symmetric about the centre")
+            faults.append("elements that share an amplitude, as symmetric ones do, must have equal ones")
         return faults
 
 
@@ -110,6 +110,29 @@ class FreePhases(Block):
 
     def faults(self, values: Array) -> list[str]:
         return []
+
+
+class SharedPhases(FreePhases):
+    """Any phase for each group of elements. `groups` numbers each element's."""
+
+    def __init__(self, groups: Array) -> None:
+        self.sharing = Sharing(len(groups), groups)
+        self.names = self.sharing.names("phase_{}_rad")
+
+    def decode(self, X: Array) -> Array:
+        return X[:, self.sharing.index]
+
+    def pull(self, x: Array, slopes: Array) -> Array:
+        return self.sharing.total(slopes)
+
+    def encode(self, values: Array) -> Array:
+        return np.asarray(np.angle(self.sharing.total(np.exp(1j * values))))
+
+    def faults(self, values: Array) -> list[str]:
+        off = np.abs(wrapped(values - self.encode(values)[self.sharing.index]))
+        return ["elements that share a phase must have equal ones, less their steering"] * bool(
+            off.max() > TOLERANCE
+        )
 
 
 class PhaseSteps(FreePhases):

@@ -8,6 +8,7 @@ from antopt.arrays.field.setup import Setup
 from antopt.arrays.field.sources import Pull
 from antopt.arrays.variables.blocks import Block
 from antopt.arrays.variables.excitations import FixedAmplitudes, Steered, wrapped
+from antopt.arrays.variables.feed import Feed
 from antopt.arrays.variables.layouts import Layout
 from antopt.core.space import Array, Space
 
@@ -16,13 +17,21 @@ class Variables:
     """x holds the layout's variables, then the amplitudes', then the phases'.
 
     A weight is amplitude * exp(j (phase - 2 pi r . look)). By default amplitudes are equal and phases zero.
-    Elements past those of the amplitudes and phases are passive, and have weight zero.
+    Elements that the `feed` leaves out, such as passive ones, have weight zero.
     """
 
-    def __init__(self, layout: Layout, amplitudes: Block | None, phases: Block | None, look: Array) -> None:
-        self.layout, self.count = layout, layout.count
+    def __init__(
+        self,
+        layout: Layout,
+        amplitudes: Block | None,
+        phases: Block | None,
+        look: Array,
+        feed: Feed | None = None,
+    ) -> None:
+        self.layout, self.count, self.feed = layout, layout.count, feed or Feed()
         self.amplitudes = amplitudes or FixedAmplitudes(np.ones(self.count))
         self.active = self.amplitudes.decode(np.ones((1, len(self.amplitudes.names)))).shape[1]
+        self.live = slice(self.active) if self.feed.live is None else self.feed.live
         self.phases = phases or Steered(self.active)
         self.blocks = blocks = [self.layout, self.amplitudes, self.phases]
         ends = np.cumsum([0] + [len(block.names) for block in blocks])
@@ -56,18 +65,19 @@ class Variables:
         where, size, phase = self.slices
         positions, amplitudes = self.layout.decode(X[:, where]), self.amplitudes.decode(X[:, size])
         if self.real:
-            return positions, amplitudes, np.ones(amplitudes.shape, complex)
+            return positions, amplitudes, np.full(amplitudes.shape, self.feed.signs, complex)
         return (
             positions,
             amplitudes,
-            np.exp(1j * (self.phases.decode(X[:, phase]) + positions[:, : self.active] @ self.steering)),
+            self.feed.signs
+            * np.exp(1j * (self.phases.decode(X[:, phase]) + positions[:, self.live] @ self.steering)),
         )
 
     def decode(self, X: Array) -> tuple[Array, Array]:
         """Positions (batch, elements, 3) and weights (batch, elements)."""
         positions, amplitudes, phasors = self._parts(X)
         weights = np.zeros(positions.shape[:2], complex)
-        np.multiply(amplitudes, phasors, out=weights[:, : self.active])
+        weights[:, self.live] = amplitudes * phasors
         return np.ascontiguousarray(positions), weights
 
     def puller(self, x: Array) -> Pull:
@@ -80,13 +90,13 @@ class Variables:
             result = np.zeros((rows, len(x)))
             if by_weights is not None:
                 _, amplitudes, phasors = parts[:] = parts or self._parts(x[None])
-                turned = by_weights[:, : self.active] * phasors
+                turned = by_weights[:, self.live] * phasors
                 result[:, size] = self.amplitudes.pull(x[size], turned.real)
                 if not self.real:
                     result[:, phase] = self.phases.pull(x[phase], by_phases := -amplitudes * turned.imag)
                     if self.layout.names and self.steering.any():
                         steered = np.zeros((3, rows, self.count))
-                        steered[:, :, : self.active] = self.steering[:, None, None] * by_phases
+                        steered[:, :, self.live] = self.steering[:, None, None] * by_phases
                         by_positions = np.moveaxis(steered, 0, 2) + (
                             0 if by_positions is None else by_positions
                         )
@@ -98,11 +108,14 @@ class Variables:
 
     def encode(self, positions: Array, weights: Array) -> tuple[Array, list[str]]:
         """The point nearest to one design, and the rules that keep the design from being that point."""
-        passive = ["passive elements must have weight 0"] * bool(weights[self.active :].any())
-        steered = weights * np.exp(-1j * positions @ self.steering)
-        sizes = np.abs(weights) / (np.abs(weights).max() or 1)
+        idle = np.delete(np.arange(self.count), self.live)
+        passive = [
+            f"element {at + 1} is not fed, and must have weight 0" for at in idle[weights[idle] != 0][:1]
+        ]
+        steered = (weights * np.exp(-1j * positions @ self.steering))[self.live] * self.feed.signs
+        sizes = np.abs(steered) / (np.abs(steered).max() or 1)
         phases = wrapped(np.angle(steered) - np.angle(steered.sum()))
         phases = np.where(sizes > 0, phases, phases[sizes.argmax()])
-        pairs = list(zip(self.blocks, (positions, sizes[: self.active], phases[: self.active]), strict=True))
+        pairs = list(zip(self.blocks, (positions, sizes, phases), strict=True))
         x = self.space.repair(np.concatenate([block.encode(values) for block, values in pairs]))
         return x, passive + [fault for block, values in pairs for fault in block.faults(values)]

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import antopt
 from antopt_solvers import shared
-from antopt_solvers.auto import blackbox, hopping, large, mixed, placing, tabu
+from antopt_solvers.auto import blackbox, broad, hopping, large, mixed, placing, tabu
 from antopt_solvers.convex.solver import ConeProgram, applies
 from antopt_solvers.epsilon import Epsilon
 from antopt_solvers.local import switching
@@ -27,6 +27,8 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
         return "quadratic models, then CMA-ES and differential evolution", blackbox.search
     if not space.continuous:
         return "tabu search and gradient descent in turn", mixed.search
+    if broad.fits(task):
+        return "descents on soft extremes, from defocused beams", broad.search
     if task.offers(antopt.Placeable) and space.size > FEW:
         return "p-norm descents on the positions, from density tapers", placing.search
     if large.is_large(task):
@@ -36,7 +38,7 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
 
 def _search(task: antopt.Task) -> None:
     if len(task.objectives) == 1 and applies(task):
-        task.note("auto chose cone programming.")
+        task.note(f"auto chose {'linear' if task.offers(antopt.Fractional) else 'cone'} programming.")
         if ConeProgram().settles(task):
             return
     name, search = _strategy(task)

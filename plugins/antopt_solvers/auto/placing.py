@@ -17,6 +17,7 @@ STEP = 0.1  # wavelengths
 HEAT_DB = 0.05  # a design that is about this much worse is still moved on from
 PATIENCE = 400  # kicks without a gain before a fresh start
 SPELL = 6  # times as many evaluations as a finish took, until the next
+SQP_WEIGHT = 4  # its evaluations take that much longer than those of a descent
 MISLED_DB = 1.0
 MOST_SQP = 150  # variables
 
@@ -37,11 +38,15 @@ def _descend(placement: antopt.Placement, z: Array, stages: Stages, calls: int) 
     return value, z
 
 
+def _by_sqp(task: antopt.Task) -> bool:
+    return task.offers(antopt.Minimax) and task.space.size <= MOST_SQP
+
+
 def _finish(task: antopt.Task, placement: antopt.Placement, z: Array, calls: int) -> bool:
     """True if the norms proved a poor guide, as on tightly packed lines, where one lobe sets the level."""
     x = placement.to_x(_descend(placement, z, FINE, int(min(2 * calls, task.remaining / 12) + 1))[1])
     level = task.evaluate(x).objectives[0, 0]
-    if not (task.offers(antopt.Minimax) and len(x) <= MOST_SQP):
+    if not _by_sqp(task):
         return False
     return bool(sqp.descend(task, x, iterations=2 * len(x), tolerance=1e-4)[1] < level - MISLED_DB)
 
@@ -74,7 +79,8 @@ def search(task: antopt.Task) -> None:
                         "The norms were a poor guide, so auto went on by basin hopping over minimax SQP."
                     )
                     return hopping.search(task)
-                due, finished = task.evaluations + SPELL * (task.evaluations - before), [*finished, lately[0]]
+                spell = SPELL * (SQP_WEIGHT if _by_sqp(task) and not misled else 1)
+                due, finished = task.evaluations + spell * (task.evaluations - before), [*finished, lately[0]]
                 is_new = False
             there = kicked(here[1])
             here = there if there[0] < here[0] + HEAT_DB * rng.exponential() else here

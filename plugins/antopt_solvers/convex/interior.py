@@ -21,7 +21,7 @@ class Iterate:
 
     def __init__(self, system: System) -> None:
         self.system, cones = system, system.cones
-        self.u = np.append(system.start, [1.5, min(system.program.max_ratio**0.5, 2)][: system.extras])
+        self.u = np.append(system.start, system.first_extras)
         self.s = system.h + system.apply(self.u)
         # Limits that the start breaks are given room, which the steps take back.
         tails, heads = cones.tail_norm(self.s), self.s[cones.heads]
@@ -119,7 +119,9 @@ class Iterate:
             (system.h + system.apply(self.u))[entries.sum() :],
             Cones(system.cones.sizes[-len(points) :]),
         )
-        fresh[new.heads] = new.tail_norm(fresh) + fresh[new.heads] * np.maximum(excesses, gap / 2)
+        fresh[new.heads] = new.tail_norm(fresh) + np.maximum(
+            fresh[new.heads], new.tail_norm(fresh) / 9
+        ) * np.maximum(excesses, gap / 2)
         self.s, self.z = (
             np.append(self.s[entries], fresh),
             np.append(self.z[entries], centre * new.inverse(fresh)),

@@ -8,15 +8,21 @@ import numpy as np
 
 import antopt
 from antopt_solvers import shared
+from antopt_solvers.local import sqp
 from antopt_solvers.shared import Count, Positive
 
 FEW, MOST_CUT = 40, 600  # variables, up to which Clarabel is the faster on cuts, and is of use at all
 LARGE = 200  # ports
-FORMS = {"interior": antopt.Conic, "clarabel": antopt.Convex}
+FORMS = {"interior": antopt.Conic, "clarabel": antopt.Convex, "linear": antopt.Fractional}
+CLOSE_DB = 0.015  # from its bound, a design from sampled ratios is done
 
 
 def applies(subject: antopt.Problem | antopt.Task) -> bool:
-    return subject.offers(antopt.Conic) or (subject.space.size <= MOST_CUT and subject.offers(antopt.Convex))
+    return (
+        subject.offers(antopt.Conic)
+        or (subject.space.size <= MOST_CUT and subject.offers(antopt.Convex))
+        or subject.offers(antopt.Fractional)
+    )
 
 
 def _name_conflict(
@@ -38,13 +44,19 @@ class ConeProgram(shared.Wrapper):
 
     It ends when its design is within `gap_db` of the bound, or four times that on over 200 ports. If the limits
     cannot all be met, it says which ones conflict. The `method` is `interior`, or up to `rounds` of cutting planes
-    through `clarabel`; by default the faster, and then the other if that fails.
+    through `clarabel`; by default the faster, and then the other if that fails. Shaped beams on uniform lines take
+    `linear` programs.
     """
 
     gap_db: Positive = 0.002
     rounds: Count = 40
-    method: Literal["interior", "clarabel"] | None = None
-    modules = ("antopt_solvers.convex.exchange", "antopt_solvers.convex.cutting", "clarabel")
+    method: Literal["interior", "clarabel", "linear"] | None = None
+    modules = (
+        "antopt_solvers.convex.exchange",
+        "antopt_solvers.convex.cutting",
+        "clarabel",
+        "scipy.optimize",
+    )
 
     def skip(self, problem: antopt.Problem) -> str | None:
         if any(problem.offers(form) for name, form in FORMS.items() if self.method in (name, None)):
@@ -56,13 +68,15 @@ class ConeProgram(shared.Wrapper):
 
     def settles(self, task: antopt.Task) -> bool:
         """Solve, and tell whether the matter is settled: by an optimum, or by a proof that none exists."""
-        if task.offers(antopt.Conic) and (price := task.program_price()) >= task.remaining:
+        if (task.offers(antopt.Conic) or task.offers(antopt.Fractional)) and (
+            price := task.program_price()
+        ) >= task.remaining:
             task.note(
                 f"A proof costs {price} evaluations, one for each port, which the budget does not cover."
             )
             task.evaluate(task.space.lower if task.space.start is None else task.space.start)
             return False
-        methods = {"interior": self._from_inside, "clarabel": self._by_cuts}
+        methods = {"interior": self._from_inside, "clarabel": self._by_cuts, "linear": self._by_ratios}
         names = [name for name, form in FORMS.items() if self.method in (name, None) and task.offers(form)]
         if task.space.size <= FEW and task.offers(antopt.Minimax):
             names.reverse()
@@ -115,6 +129,24 @@ class ConeProgram(shared.Wrapper):
                 ", short of losing 40 dB of gain" * least.at_cap,
             )
         return least.bound_db > 0
+
+    def _by_ratios(self, task: antopt.Task) -> bool:
+        from antopt_solvers.convex.fractional import lowest
+
+        form, limits = task.fractions(), set(range(1, len(task.constraints) + 1))
+        if answer := lowest(form, {0}, self.gap_db, task.check):
+            task.report_bound(answer.bound_db)
+            task.evaluate(x := form.to_x(answer.z))
+            for _ in range(2):  # the ratios are samples, so a few steps may be left
+                if task.best and task.best.rank <= (0, answer.level_db + CLOSE_DB):
+                    break
+                x = sqp.descend(task, x, iterations=40)[0]
+            return bool(task.best and task.best.rank <= (0, answer.bound_db + 4 * CLOSE_DB))
+        if limits and (answer := lowest(form, limits, self.gap_db, task.check)) and answer.bound_db > 0:
+            task.evaluate(form.to_x(answer.z))
+            _name_conflict(task, answer.pressures, answer.bound_db)
+            return True
+        return False
 
     def _by_cuts(self, task: antopt.Task) -> bool:
         from antopt_solvers.convex.cutting import refine

@@ -1,6 +1,7 @@
 """A program at finitely many points, in standard form: minimise t, with h + G u in the cones.
 
-The unknowns u are z, then t, then for an amplitude ratio the largest amplitude. The cones are the balls, the
+The unknowns u are z, then t, then under lifts a ceiling on |z|, then for an amplitude ratio the largest amplitude.
+ The cones are the balls, the
 amplitudes' inequalities and the points. A lowered output's have the head t, and a limited one's the head 1.
 """
 
@@ -49,24 +50,39 @@ class System:
         self.balls = [_Ball(each.output, each.root) for each in program.balls if roles[each.output] >= 0]
         self.balls.append(_Ball(int(roles.argmax()), 10 ** (FLOOR_DB / 20) * program.normal[:1]))
         self.start = np.linalg.pinv(program.normal)[:, 0]
-        self.inequalities, self.extras, self.capped = 0, 1, False
+        self.inequalities, self._ratioed, self._lifted, self.capped = 0, False, False, False
         if program.units is not None:
             self.start = 1 / program.units / (program.normal[0] @ (1 / program.units))
-            self.extras += np.isfinite(program.max_ratio)
-            self.inequalities, self._units = self.size * self.extras, 1 / self.start
+            self._ratioed = bool(np.isfinite(program.max_ratio))
+            self.inequalities, self._units = self.size * (1 + self._ratioed), 1 / self.start
         elif not any(ball.root >= 1 / program.radius for ball in self._round_limits):
             self.balls.append(_Ball(-1, 1 / program.radius))
             self.capped = True
         points, outputs = program.outline()
         self.rows, self.outputs = program.rows(points[roles[outputs] >= 0]), outputs[roles[outputs] >= 0]
+        self._lifts, self._length = (
+            program.lifts(points[roles[outputs] >= 0]),
+            float(np.linalg.norm(self.start)),
+        )
+        self._lifted = bool(self._lifts.any())
+        self.balls += [_Ball(-1, 1 / self._length)] * self._lifted
+        self.first_extras = [1.5] + [1.2] * self._lifted + [min(program.max_ratio**0.5, 2)] * self._ratioed
+        self.extras = len(self.first_extras)
         self._height = (self.rows @ self.start).shape[1]
         # The lowered outputs count in units of their level at the start.
         self.unit = max(float(self.levels(self.start)[self.roles == 1].max()), 1e-6)
         self._lay_out()
 
     @property
+    def _own_balls(self) -> list[_Ball]:
+        """All but the one that holds |z| under its ceiling."""
+        return self.balls[: len(self.balls) - self._lifted]
+
+    @property
     def _round_limits(self) -> list[_Ball]:
-        return [ball for ball in self.balls if isinstance(ball.root, float) and not self.roles[ball.output]]
+        return [
+            ball for ball in self._own_balls if isinstance(ball.root, float) and not self.roles[ball.output]
+        ]
 
     def _lay_out(self) -> None:
         ball_sizes = [
@@ -87,6 +103,11 @@ class System:
         self._entry_scales = self.cones.each(self._scales)
         ceilings = self._ceilings[self.owners]
         ceilings[: len(self.balls)] = self._ball_ceilings[self.owners[: len(self.balls)]]
+        by_length = np.zeros(len(self.owners))
+        if self._lifted:
+            by_length[len(by_length) - len(self.outputs) :] = -self._length * self._lifts
+            by_length[len(self.balls) - 1], ceilings[len(self.balls) - 1] = 1, 0
+        self._by_length = self.cones.identity * self.cones.each(by_length * self._scales)
         self.h = self.cones.identity * self.cones.each(ceilings * (self.is_norm & ~self.lowered))
         self._by_t = self.cones.identity * self.cones.each(self.lowered)
 
@@ -110,9 +131,10 @@ class System:
         if self.inequalities:
             sizes, top = z * self._units, u[-1]
             linear[:] = (
-                sizes if self.extras == 1 else np.append(sizes - top / self.program.max_ratio, top - sizes)
+                np.append(sizes - top / self.program.max_ratio, top - sizes) if self._ratioed else sizes
             )
-        return np.asarray(result * self._entry_scales + u[self.size] * self._by_t)
+        result = result * self._entry_scales + u[self.size] * self._by_t
+        return np.asarray(result + u[self.size + 1] * self._by_length if self._lifted else result)
 
     def adjoint(self, y: Array) -> Array:
         """G^T y."""
@@ -120,13 +142,13 @@ class System:
         by_z = self.rows.adjoint(points) + sum(
             ball.adjoint(tail) for ball, tail in zip(self.balls, balls, strict=True)
         )
-        if self.extras == 2:
+        extras = [y @ self._by_t, *([y @ self._by_length] if self._lifted else [])]
+        if self._ratioed:
             low, high = np.split(linear, 2)
             return np.append(
-                by_z + (low - high) * self._units,
-                [y @ self._by_t, high.sum() - low.sum() / self.program.max_ratio],
+                by_z + (low - high) * self._units, [*extras, high.sum() - low.sum() / self.program.max_ratio]
             )
-        return np.append(by_z + (linear * self._units if self.inequalities else 0), y @ self._by_t)
+        return np.append(by_z + (linear * self._units if self.inequalities else 0), extras)
 
     def gram(self, scaling: Scaling) -> Array:
         """The part of G^T W^-2 G that belongs to z, as a lower triangle."""
@@ -147,8 +169,10 @@ class System:
     def levels(self, z: Array) -> Array:
         """Each output's highest amplitude on the present points and balls."""
         levels = np.zeros(len(self.roles))
-        np.maximum.at(levels, self.outputs, np.linalg.norm(self.rows @ z, axis=1))
-        for ball in self.balls:
+        np.maximum.at(
+            levels, self.outputs, np.linalg.norm(self.rows @ z, axis=1) + self._lifts * np.linalg.norm(z)
+        )
+        for ball in self._own_balls:
             levels[ball.output] = max(levels[ball.output], float(np.linalg.norm(ball(z))))
         return levels
 
@@ -158,6 +182,7 @@ class System:
 
     def exchange(self, kept: Array, points: Array, outputs: Array) -> None:
         self.rows, self.outputs = self.rows.changed(kept, points), np.append(self.outputs[kept], outputs)
+        self._lifts = np.append(self._lifts[kept], self.program.lifts(points))
         self._lay_out()
 
     def bound(self, dual: Array) -> float:
@@ -170,7 +195,12 @@ class System:
         if program.units is None:
             tightest = max(self._round_limits, key=lambda ball: float(ball.root))
             self._tails(tails)[0][[ball is tightest for ball in self.balls].index(True)][:] = 0
-        form, heads = self.adjoint(tails)[: self.size], self.cones.tail_norm(tails)
+        heads = self.cones.tail_norm(tails)
+        if self._lifted:
+            # The lifts earn a multiple of |z|, which is at least any linear form of that size.
+            last, heads[len(self.balls) - 1] = self._tails(tails)[0][-1], 0
+            last *= -(heads @ self._by_length[self.cones.heads]) / (np.linalg.norm(last) + 1e-300)
+        form = self.adjoint(tails)[: self.size]
         if program.units is None:
             most = bounds.over_ball(form, program.normal, 1 / float(tightest.root))
         else:
