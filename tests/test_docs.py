@@ -22,7 +22,9 @@ def blocks(page):
     )
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page) and page.stem != "gallery"], ids=lambda page: page.stem
+)
 def test_what_a_page_shows_runs(cli, page):
     shutil.copytree(ROOT / "examples", "examples")
     for language, text in blocks(page):

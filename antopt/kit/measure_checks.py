@@ -29,6 +29,7 @@ ARRAYS: dict[str, dict[str, Any]] = {
     "a panel": {"array": {"grid": {"elements": [3, 4], "spacing": 0.5}, "cosine": 1}, "vary": WEIGHTS},
     "dipoles": {"array": {"line": {"elements": 5, "spacing": 0.5}, "dipoles": True}, "vary": WEIGHTS},
 }
+ARRAYS["a difference beam"] = ARRAYS["a panel"] | {"beam": {"shape": "difference"}}
 
 
 def _value(text: str) -> Any:
@@ -46,6 +47,8 @@ def builds(registry: Registry, spec: str) -> dict[str, Build]:
         goal["beyond_deg"] = 30
     found, refusals = dict[str, Build](), []
     for kind, array in ARRAYS.items():
+        if found and "shape" in array.get("beam", {}):
+            break  # it is for measures that need one
 
         def build(description: dict[str, Any] = array | {"goals": {name: goal}}) -> ArrayProblem:
             return described(description, measures)

@@ -33,6 +33,11 @@ MARKERS = ("circle", "square", "triangle-up", "diamond", "triangle-down", "x", "
 DATA = ("line", "points")  # the styles that show a design; the others mark what is asked of it
 
 
+def limit_colour(label: str) -> str:
+    """Floors stand out from ceilings."""
+    return COLOURS[2] if label == "floor" else LIMIT_COLOUR
+
+
 def box_label(entry: Standing) -> str:
     return entry.label + f", {entry.feasible} of {len(entry.runs)} feasible" * (
         entry.feasible < len(entry.runs)

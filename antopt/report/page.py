@@ -190,6 +190,7 @@ def render(studies: Sequence[Study], comparison: Comparison, title: str) -> str:
         "colours": {
             "solvers": charts.COLOURS,
             "limit": charts.LIMIT_COLOUR,
+            "floor": charts.limit_colour("floor"),
             "level": charts.LEVEL_COLOUR,
             **charts.REFERENCE_COLOURS,
         },

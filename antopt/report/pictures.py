@@ -85,7 +85,14 @@ def _series(axes: Any, series: Series, own: Sequence[str], named: bool) -> None:
     if series.style == "band":
         axes.axvspan(*x[:2], color=COLOURS[2], alpha=0.12, linewidth=0, label=label or None)
     elif series.style == "limit":
-        axes.plot(x, y, "--", color=LIMIT_COLOUR, linewidth=1.4, label=(label or "limit") if named else None)
+        axes.plot(
+            x,
+            y,
+            "--",
+            color=charts.limit_colour(label),
+            linewidth=1.4,
+            label=(label or "limit") if named else None,
+        )
     elif series.style == "level":
         axes.plot(x, y, color=LEVEL_COLOUR, linewidth=0.9, linestyle=(0, (1, 2)), label=label)
     elif shade := series.shade:

@@ -58,7 +58,7 @@ def on_sphere(scene):
     """The highest sure sidelobe and the highest doubtful one, as powers; zero where there is none."""
     step = 1 / (PER_LOBE * scene.size)
     peak, turns = summit(scene, scene.look, 10 * step), np.linspace(0, K, 360, endpoint=False)[:, None, None]
-    if not scene.places[:, 2].any() and peak[2] > 0.1:  # straight in u and v
+    if in_uv := not scene.places[:, 2].any() and peak[2] > 0.1:  # straight in u and v
         flat = peak[:2] + np.arange(0, 2, step)[:, None] * np.concatenate([np.cos(turns), np.sin(turns)], -1)
         u = np.dstack([flat, np.sqrt(np.maximum(1 - (flat**2).sum(-1), 0))])
         seen = (flat**2).sum(-1) <= 1
@@ -70,7 +70,9 @@ def on_sphere(scene):
     levels = np.full(seen.shape, np.nan)
     levels[seen] = scene.level(u[seen])
     sure, doubtful = (np.where(past_minimum(levels, each), levels[:, 1:], 0) for each in (True, False))
-    return sure.max(), max(doubtful.max(), other_summits(scene, peak[None]))
+    # Rays in u and v end at the array's plane, so an edge of the view below it may count.
+    below = scene.level(unit(scene.lit_deg, np.arange(0, 360, 0.1))).max() * (in_uv and scene.lit_deg > 90)
+    return sure.max(), max(doubtful.max(), other_summits(scene, peak[None]), below)
 
 
 def beside_twins(scene):

@@ -30,7 +30,7 @@ from antopt.core.programs import Fractions, Ratios
 from antopt.core.space import Array
 
 MOST_ELEMENTS = 128
-PER_LOBE = 64
+SAMPLES, MOST_PER_LOBE = 6400, 256  # round the circle
 Pairs: TypeAlias = list[tuple[Array, Array]]
 
 
@@ -122,7 +122,7 @@ def _along_line(positions: Array) -> Array:
 
 
 def fractions(
-    variables: Variables, model: Model, goals: Sequence[Goal], per_lobe: int = PER_LOBE
+    variables: Variables, model: Model, goals: Sequence[Goal], per_lobe: int = MOST_PER_LOBE
 ) -> Fractions:
     """It raises NotConic unless the weights are free, the line uniform and the goals all of these kinds."""
     taper, count = variables.amplitudes, variables.count
@@ -130,7 +130,7 @@ def fractions(
     require(2 <= count <= MOST_ELEMENTS and variables.space.size == 2 * count and not variables.layout.names)
     positions, weights = variables.decode(np.repeat([[1.0, 0.0]], count, axis=1))
     own, order = model(positions, weights, replace(variables.setup, exact=True)), _along_line(positions[0])
-    ratios = []
+    ratios, per_lobe = [], min(per_lobe, SAMPLES // count)
     for output, goal in enumerate(goals):
         cases = [(own, goal.measure)]
         if isinstance(goal.measure, Worst):

@@ -42,11 +42,14 @@ class MinLevel(Measure):
         """The power ratios; and the factors whose field slopes are those of their logarithms, in nepers."""
         field, reference = beam.field(directions)[0], self.reference(beam)
         ratios = (np.abs(field) ** 2).sum(axis=1) / reference + NULL
-        return ratios, field.conj() / (ratios * reference)[:, None]
+        # On the sphere a null only moves, so what rounding leaves of its field gives no slope.
+        return ratios, field.conj() * ((ratios > 1.1 * NULL) / (ratios * reference))[:, None]
 
     def negated_terms(self, beam: Beam) -> list[Terms]:
         ratios, factors = self._levels(beam, directions := self._troughs(beam))
-        slopes = beam.field_slope(directions, factors) - self._reference_slope(beam)
+        slopes = beam.field_slope(directions, factors) - (
+            ratios[:, None] > 1.1 * NULL
+        ) * self._reference_slope(beam)
         return [Terms(-decibels(ratios), -DB_PER_NEPER * slopes)]
 
     def terms(self, beam: Beam) -> list[Terms]:
@@ -62,7 +65,9 @@ class MinLevel(Measure):
         ratios, factors = self._levels(beam, directions)
         value, rates = soft_maximum(1 / ratios, sharpness)
         slope = beam.field_slope(directions, factors * (rates / ratios / value)[:, None], summed=True)
-        return -float(decibels(np.asarray(value))), DB_PER_NEPER * (slope - self._reference_slope(beam))
+        return -float(decibels(np.asarray(value))), DB_PER_NEPER * (
+            slope - (ratios.min() > 1.1 * NULL) * self._reference_slope(beam)
+        )
 
 
 def _samples(region: Region, beam: Beam) -> Array:

@@ -31,21 +31,20 @@ class NoisyExcess(Measure):
     """A mask's excess, with the field in each of its regions raised by one of the `noises` times the weights' norm."""
 
     def __init__(self, plain: MaskExcess, noises: Sequence[float]) -> None:
-        self.plain, self.noises, self.regions, self.convex = plain, noises, plain.regions, plain.convex
+        self.noises, self.regions, self.convex = noises, plain.regions, plain.convex
+        self.mask = [
+            (region.lifted(noise) if isinstance(region, Sloped) else region, level)
+            for (region, level), noise in zip(plain.mask, noises, strict=True)
+        ]
 
     def _rows(self, beam: Beam) -> list[tuple[Region, float, float]]:
-        rows = zip(self.plain.mask, self.noises, strict=True)
+        rows = zip(self.mask, self.noises, strict=True)
         return [(r, 10 ** (-level / 20), noise) for (r, level), noise in rows if not (r.mirror and beam.even)]
 
     @staticmethod
     def _highest(beam: Beam, region: Region, noise: float) -> Array:
-        if not isinstance(region, Sloped):
-            return np.asarray(np.sqrt(region.peak(beam) / beam.look_intensity) + noise * _norms(beam))
-        return np.array([
-            (region.gains(at) * (np.sqrt(one.intensity(at)[0] / one.look_intensity) + noise * _norms(one))).max()
-            for one in beam.each()
-            for at in [region.peaks(one)]
-        ])  # fmt: skip
+        lift = 0 if isinstance(region, Sloped) else noise * _norms(beam)
+        return np.asarray(np.sqrt(region.peak(beam) / beam.look_intensity) + lift)
 
     def values(self, beam: Beam) -> Array:
         sizes = [gain * self._highest(beam, region, noise) for region, gain, noise in self._rows(beam)]
@@ -82,7 +81,7 @@ class NoisyExcess(Measure):
         return False  # a sum of norms is beyond `norms`
 
     def cones(self, beam: Beam) -> list[Cone] | None:
-        return [Peak(beam, *row, noise) for row, noise in zip(self.plain.mask, self.noises, strict=True)]
+        return [Peak(beam, *row, noise) for row, noise in zip(self.mask, self.noises, strict=True)]
 
 
 class NoisyMean(SmoothMeasure):

@@ -1,5 +1,6 @@
 """A region under a mask whose level changes across it."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, cast
@@ -19,6 +20,7 @@ class _Weighted:
 
     beam: Beam
     gains: Callable[[Array], Array]
+    noise: float
     has_grid = False
 
     def __getattr__(self, name: str) -> Any:
@@ -28,10 +30,11 @@ class _Weighted:
         return False
 
     def each(self) -> list["_Weighted"]:
-        return [_Weighted(one, self.gains) for one in self.beam.each()]
+        return [_Weighted(one, self.gains, self.noise) for one in self.beam.each()]
 
     def intensity(self, directions: Array) -> Array:
-        return np.asarray(self.beam.intensity(directions) * self.gains(directions) ** 2)
+        lifts = self.noise * np.linalg.norm(self.beam.weights, axis=1, keepdims=True)
+        return np.asarray(((np.sqrt(self.beam.intensity(directions)) + lifts) * self.gains(directions)) ** 2)
 
 
 class Sloped(Region):
@@ -39,6 +42,9 @@ class Sloped(Region):
 
     The angle is that along an arc; or with an `axis`, the angle from it, which runs over `span_deg`.
     """
+
+    noise = 0.0
+    """In its peaks, this times the weights' norm is added to the field."""
 
     def __init__(
         self, region: Region, rise_db: float, span_deg: tuple[float, float], axis: Array | None = None
@@ -50,6 +56,10 @@ class Sloped(Region):
             axis,
             region.steady,
         )
+
+    def lifted(self, noise: float) -> "Sloped":
+        vars(other := copy.copy(self))["noise"] = noise
+        return other
 
     def _angles_deg(self, directions: Array) -> Array:
         if self.axis is not None:
@@ -73,7 +83,7 @@ class Sloped(Region):
         return np.asarray(10 ** (-self.rise_db * shares / 20))
 
     def _seen(self, beam: Beam) -> Beam:
-        return cast(Beam, _Weighted(beam, self.gains))
+        return cast(Beam, _Weighted(beam, self.gains, self.noise))
 
     def peaks(self, beam: Beam) -> Array:
         if isinstance(self.bare, Zone) and len(found := self.bare.summits(self._seen(beam), 0.3)[0]):

@@ -30,7 +30,7 @@ function imageTrace({ x, y, values, limits: [low, high], label }) {
 
 function seriesTrace(series, designs) {
   const { style, label, shade } = series, trace = { x: unpack(series.x), y: unpack(series.y), name: plain(label || "limit"), mode: style === "points" ? "markers" : "lines" };
-  if (style === "limit") return { ...trace, line: { color: DATA.colours.limit, width: 1.8, dash: "dash" } };
+  if (style === "limit") return { ...trace, line: { color: label === "floor" ? DATA.colours.floor : DATA.colours.limit, width: 1.8, dash: "dash" } };
   if (style === "level") return { ...trace, line: { color: DATA.colours.level, width: 1.5, dash: "1px,3px" } };
   if (shade) {
     const [cmin, cmax] = shade.limits, color = unpack(shade.values), size = Math.max(3, Math.min(16, 130 / Math.sqrt(color.length)));

@@ -8,13 +8,12 @@ import numpy as np
 
 import antopt
 from antopt_solvers import shared
-from antopt_solvers.local import sqp
 from antopt_solvers.shared import Count, Positive
 
 FEW, MOST_CUT = 40, 600  # variables, up to which Clarabel is the faster on cuts, and is of use at all
 LARGE = 200  # ports
 FORMS = {"interior": antopt.Conic, "clarabel": antopt.Convex, "linear": antopt.Fractional}
-CLOSE_DB = 0.015  # from its bound, a design from sampled ratios is done
+CLOSE_DB = 0.05  # from its bound, a design from sampled ratios is done
 
 
 def applies(subject: antopt.Problem | antopt.Task) -> bool:
@@ -131,20 +130,26 @@ class ConeProgram(shared.Wrapper):
         return least.bound_db > 0
 
     def _by_ratios(self, task: antopt.Task) -> bool:
-        from antopt_solvers.convex.fractional import lowest
+        from antopt_solvers.convex.fractional import Search
 
         form, limits = task.fractions(), set(range(1, len(task.constraints) + 1))
-        if answer := lowest(form, {0}, self.gap_db, task.check):
-            task.report_bound(answer.bound_db)
-            task.evaluate(x := form.to_x(answer.z))
-            for _ in range(2):  # the ratios are samples, so a few steps may be left
-                if task.best and task.best.rank <= (0, answer.level_db + CLOSE_DB):
+        if (search := Search(form, {0}, self.gap_db, task.check)).converges():
+            task.report_bound(search.bound_db)
+            # The ratios are samples, so a design may be a little over its limits between them.
+            for _ in range(4):
+                if not task.violation(result := task.evaluate(form.to_x(search.z)))[0]:
                     break
-                x = sqp.descend(task, x, iterations=40)[0]
-            return bool(task.best and task.best.rank <= (0, answer.bound_db + 4 * CLOSE_DB))
-        if limits and (answer := lowest(form, limits, self.gap_db, task.check)) and answer.bound_db > 0:
-            task.evaluate(form.to_x(answer.z))
-            _name_conflict(task, answer.pressures, answer.bound_db)
+                search.tighten(np.maximum(2 * result.constraints[0] + 4e-5, 0))
+                if not search.converges():
+                    break
+            return bool(task.best and task.best.rank <= (0, search.bound_db + CLOSE_DB))
+        if (
+            limits
+            and (search := Search(form, limits, self.gap_db, task.check)).converges()
+            and search.bound_db > 0
+        ):
+            task.evaluate(form.to_x(search.z))
+            _name_conflict(task, search.pressures, search.bound_db)
             return True
         return False
 
