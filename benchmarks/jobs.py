@@ -1,4 +1,4 @@
-"""Everyday jobs against their references: how many of five seeds reach each, how soon, and the best value in its time."""
+"""Everyday jobs against their references: how many seeds reach each, how soon, and the best in its time."""
 
 from _timing import machine_factor, show  # isort: skip
 

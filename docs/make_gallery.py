@@ -17,8 +17,8 @@ PICTURES = {"eirp": "amplitudes"}  # the others show their pattern
 BUDGET = 3000
 HEAD = f"""# Gallery
 
-One file for each job, from `examples/gallery/`. `python docs/make_gallery.py` solves them at {BUDGET:,} evaluations, and writes this page.
-[The array file](array-file.md) explains the keys.
+One file for each job, from `examples/gallery/`. `docs/make_gallery.py` solves them at {BUDGET:,} evaluations,
+and writes this page. [The array file](array-file.md) explains the keys.
 """
 
 

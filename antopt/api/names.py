@@ -10,6 +10,7 @@ from antopt.core.solver import Solver
 
 if TYPE_CHECKING:
     from antopt.arrays import ArrayProblem
+    from antopt.arrays.beam_table import BeamTable
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -24,7 +25,9 @@ def load_problem(path: PathLike, *, plugins: Iterable[PathLike] = ()) -> Problem
     return get_problem(os.fspath(path), plugins=plugins)
 
 
-def array_problem(description: Mapping[str, Any], *, plugins: Iterable[PathLike] = ()) -> "ArrayProblem":
+def array_problem(
+    description: Mapping[str, Any], *, plugins: Iterable[PathLike] = ()
+) -> "ArrayProblem | BeamTable":
     """The problem that an array file's keys describe, with NumPy arrays allowed where a file would be named."""
     from antopt.description.steps import described
 

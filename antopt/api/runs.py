@@ -8,8 +8,9 @@ from antopt.api.names import PathLike
 from antopt.api.scoring import Design, add_errors, start_of
 from antopt.core.capabilities import Reframable
 from antopt.core.errors import InputError
+from antopt.core.parts import Divisible
 from antopt.core.problem import Problem
-from antopt.core.registry import load_registry
+from antopt.core.registry import Registry, load_registry
 from antopt.core.registry import tolerant as tolerating
 from antopt.core.solver import Solver, prepare
 from antopt.core.specs import parse_spec, settings_of
@@ -57,21 +58,24 @@ def solve(
     given = registry.problem(problem) if isinstance(problem, str) else problem
     given = tolerating(given, errors) if tolerant else given
     method = registry.solver(solver) if isinstance(solver, str) else registry.adapted(solver)
-    prepare(method, given)
+    prepare(method, given.parts[0] if isinstance(given, Divisible) else given)
     planned = plan(registry, given, solver if isinstance(solver, str) else method, seed, limits)
     planned.start = start_of(given, start)
     built = started_at(given, planned.start)
     folder = ResultFolder(Path(out), planned, built) if out else None
-    with journalled(built, Path(out, JOURNAL) if out else None):
-        record, error = execute(
-            registry, planned, built, method, watch=watch, observer=folder.meanwhile if folder else None
-        )
+    if built.offers(Divisible) and isinstance(built, Divisible):
+        record, error = _solve_table(registry, planned, built, method, errors, folder, watch)
+    else:
+        with journalled(built, Path(out, JOURNAL) if out else None):
+            record, error = execute(
+                registry, planned, built, method, watch=watch, observer=folder.meanwhile if folder else None
+            )
+        if record.status == "ok":
+            add_errors(built, record, errors)
     for thing, settings in ((given, planned.parameters), (method, planned.options)):
         if KEY in settings:
             ran(thing, settings[KEY])
     remember(record, built)
-    if record.status == "ok":
-        add_errors(built, record, errors)
     if folder and record.x:
         folder.write(record, registry)
     if error and (raising or isinstance(error, InputError)) and not isinstance(error, SystemExit):
@@ -82,6 +86,31 @@ def solve(
             )
         raise error
     return record
+
+
+def _solve_table(
+    registry: Registry,
+    planned: Record,
+    table: Any,
+    solver: Solver,
+    errors: tuple[float, float] | None,
+    folder: ResultFolder | None,
+    watch: Callable[[Task], None] | None,
+) -> tuple[Record, BaseException | None]:
+    """The task that is watched counts the finished beams."""
+    from antopt.api.tables import solve_parts  # the workers' machinery is slow to import
+
+    counter = Task(table, budget=len(table.parts))
+    if watch:
+        watch(counter)
+
+    def on_part(_: Record, so_far: Callable[[], Record]) -> None:
+        counter.evaluations += 1
+        counter.notes[:] = [f"{counter.evaluations} of {counter.budget} beams"]
+        if folder:
+            folder.keep_current(so_far)
+
+    return solve_parts(registry, planned, table, solver, errors, on_part)
 
 
 def front_problem(

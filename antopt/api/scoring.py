@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from antopt.api.names import PathLike, get_problem
 from antopt.core.capabilities import Buildable
 from antopt.core.errors import AntoptWarning, InputError, located
+from antopt.core.parts import Divisible
 from antopt.core.problem import Problem, Score
 from antopt.core.space import Array
 from antopt.formats.account import Account
@@ -56,6 +57,8 @@ def _from_file(problem: Problem, path: Path) -> tuple[dict[str, Any], list[str]]
     if (
         account.notes
         and design
+        and "beams" not in design
+        and not isinstance(problem, Divisible)
         and ("positions" not in design or "phased" in design)
         and problem.space.start is not None
     ):
@@ -70,12 +73,19 @@ def _from_file(problem: Problem, path: Path) -> tuple[dict[str, Any], list[str]]
                 )
             weights = np.eye(len(positions))[:, ports] @ weights
         if "phased" in design and (setup := getattr(problem, "setup", None)):
-            weights = weights * np.exp(-2j * np.pi * positions @ setup.look)
-        data["design"] = {
+            weights = weights * np.exp(-2j * np.pi * positions @ setup.look) * _signs(problem)
+        data["design"] = {key: design[key] for key in design if key == "codes"} | {
             "positions": positions.tolist(),
             "weights": np.column_stack([weights.real, weights.imag]).tolist(),
         }
     return data, account.warnings + account.notes
+
+
+def _signs(problem: Any) -> Array:
+    """Of a difference beam's halves, which a table of amplitudes alone leaves out."""
+    signs = np.ones(problem.variables.count)
+    signs[np.arange(len(signs))[problem.variables.live]] = problem.variables.feed.signs
+    return signs
 
 
 def start_of(problem: Any, design: Design | Member | None) -> list[float] | None:
@@ -123,7 +133,10 @@ def _numbers(x: Any) -> Array:
 
 
 def add_errors(problem: Problem, scored: Scored, errors: tuple[float, float] | None) -> None:
-    if errors := errors or getattr(problem, "errors", None):
+    errors = errors or getattr(problem, "errors", None)
+    if errors and isinstance(problem, Divisible):
+        _add_errors_to_beams(problem, scored, errors)
+    elif errors:
         from antopt.arrays import ArrayProblem, tolerances
 
         if not isinstance(problem, ArrayProblem) or not scored.design:
@@ -140,6 +153,17 @@ def add_errors(problem: Problem, scored: Scored, errors: tuple[float, float] | N
             scored.broken, scored.feasible = [*scored.broken, text], False
 
 
+def _add_errors_to_beams(table: Divisible, scored: Scored, errors: tuple[float, float]) -> None:
+    for beam in scored.beams or []:
+        own = Scored(problem="", design=beam["design"], feasible=True)
+        add_errors(table.parts[beam["beam"] - 1], own, errors)
+        beam |= {key: [*beam[key], *getattr(own, key)] for key in ("broken", "warnings")}
+        beam |= {"errors": own.errors, "feasible": not beam["broken"]}
+        scored.broken += [f"in beam {beam['beam']}, {rule}" for rule in own.broken]
+        scored.errors = own.errors if beam["objectives"] == scored.objectives else scored.errors
+    scored.feasible = not scored.broken
+
+
 def published(problem: Problem) -> Scored | None:
     """The paper's printed design, rescored."""
     return score(problem, problem.reference.design) if problem.reference.design else None
@@ -147,9 +171,15 @@ def published(problem: Problem) -> Scored | None:
 
 def _score_fields(problem: Any, fields: Mapping[str, Any]) -> Score:
     """The physical design counts if there is one; x is kept where it describes that very design."""
-    design = dict(fields) if "positions" in fields else fields.get("design")
+    design = (
+        dict(fields)
+        if "positions" in fields
+        else {"beams": fields["beams"]}
+        if fields.get("beams")
+        else fields.get("design")
+    )
     buildable = design is not None and problem.offers(Buildable)
-    if fields.get("x") is not None:
+    if fields.get("x") is not None and not fields.get("beams"):
         x = _numbers(fields["x"])
         if not buildable or x.shape == (problem.space.size,):
             verdict: Score = problem.score(x)

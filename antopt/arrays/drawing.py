@@ -1,6 +1,6 @@
 """The figures of an array design: its pattern under its mask, its layout and its weights."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -234,3 +234,37 @@ def draw(beam: Beam, goals: Sequence[Goal], arcs: Sequence[Arc], view: Arc | Zon
         return [_line_pattern(beam, arcs, goals, marks), *_weights(beam)]
     behind = isinstance(view, Zone) and top_deg(view.caps) > 90 + 1e-9
     return [*_planar_patterns(beam, marks, 180 if behind else 90), *_weights(beam)]
+
+
+def _footprint(beam: Beam) -> Array:
+    """Where the level first falls to half power, on rays from the beam direction: u + j v, in a closed loop."""
+    look, turns = beam.setup.look, np.exp(2j * np.pi * np.arange(37) / 36)
+    spots = complex(*look[:2]) + np.outer(turns, np.geomspace(0.1 / max(beam.setup.extent, 1), 1, 60))
+    spots = spots / np.maximum(np.abs(spots), 1)
+    directions = directions_of(spots.real, spots.imag) * [1, 1, np.sign(look[2]) or 1]
+    levels = np.nan_to_num(_levels_db(beam, directions.reshape(-1, 3)).reshape(spots.shape), nan=-99) + 3
+    rays, past = (
+        np.arange(len(spots)),
+        np.maximum(np.where((levels < 0).any(axis=1), (levels < 0).argmax(axis=1), 59), 1),
+    )
+    share = np.clip(levels[rays, past - 1] / (levels[rays, past - 1] - levels[rays, past] + 1e-12), 0, 1)
+    return np.asarray(spots[rays, past - 1] + share * (spots[rays, past] - spots[rays, past - 1]))
+
+
+def overlaid(beams: Mapping[str, Beam], cut: Arc | None) -> Figure:
+    """Several beams by name: their patterns in a cut, or else their half-power outlines."""
+    if cut:
+        label = f"{'azimuth phi' if cut.plane == AZIMUTH else 'theta'} (degrees)"
+        figures = {name: _cut(beam, cut, [], "beams", label) for name, beam in beams.items()}
+        series = [replace(figure.series[0], label=name) for name, figure in figures.items()]
+        return replace(next(iter(figures.values())), series=series, y_limits=(-50, 3))
+    loops = {name: _footprint(beam) for name, beam in beams.items()}
+    series = [Series(loop.real, loop.imag, label=name) for name, loop in loops.items()]
+    horizon = np.exp(2j * np.pi * np.arange(121) / 120)
+    return Figure(
+        "beams",
+        U,
+        V,
+        [*series, Series(horizon.real, horizon.imag, "level", "horizon; loops are at half power")],
+        equal_axes=True,
+    )

@@ -2,12 +2,15 @@
 
 import io
 import re
+from typing import Any
 
 import numpy as np
+from scipy.constants import speed_of_light
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.models.dipoles import WireBeam
 from antopt.arrays.models.nec import FREQUENCY_MHZ, SEGMENTS, is_thick
+from antopt.core.columns import extra_columns
 from antopt.core.figures import Figure
 from antopt.core.space import Array
 
@@ -29,17 +32,17 @@ def pattern_csv(figure: Figure) -> str:
     return _csv("u,v,theta_deg,phi_deg,level_db", u, v, *angles, figure.image.values[seen])
 
 
-def elements_csv(beam: Beam, wavelength_m: float) -> str:
+def elements_csv(beam: Beam, wavelength_m: float, extras: dict[str, Any]) -> str:
     """Positions and weights in the units of a workshop."""
     weights = beam.weights[0]
     level_db = 20 * np.log10(np.maximum(np.abs(weights) / np.abs(weights).max(), 1e-15))
     numbers, millimetres = np.arange(len(weights)) + 1, 1e3 * wavelength_m * beam.positions[0]
-    return _csv(
-        "element,x_mm,y_mm,z_mm,amplitude_db,phase_deg",
-        numbers,
-        millimetres,
-        level_db,
-        np.angle(weights, deg=True),
+    more = {title: np.array(column, dtype=float) for title, column in extra_columns(extras).items()}
+    if "delay_wavelengths" in more:
+        more["delay_ps"] = more.pop("delay_wavelengths") * wavelength_m / speed_of_light * 1e12
+    header = ",".join(["element,x_mm,y_mm,z_mm,amplitude_db,phase_deg", *more])
+    return _csv(header, numbers, millimetres, level_db, np.angle(weights, deg=True), *more.values()).replace(
+        "nan", ""
     )
 
 
@@ -71,11 +74,11 @@ def nec_deck(beam: WireBeam, wavelength_m: float) -> str:
     return "\n".join([*cards, "RP 0 1 361 1000 90 0 0 1", "EN", ""])
 
 
-def files(beam: Beam, pattern: Figure, wavelength_m: float | None) -> dict[str, str]:
+def files(beam: Beam, pattern: Figure, wavelength_m: float | None, extras: dict[str, Any]) -> dict[str, str]:
     """All that applies to one design, by file name."""
     texts = {"pattern.csv": pattern_csv(pattern)}
     if wavelength_m:
-        texts["elements_mm.csv"] = elements_csv(beam, wavelength_m)
+        texts["elements_mm.csv"] = elements_csv(beam, wavelength_m, extras)
     if isinstance(beam, WireBeam):
         texts["array.nec"] = nec_deck(beam, wavelength_m or 1.0)
     return texts

@@ -28,6 +28,7 @@ from antopt.arrays.variables.blocks import Block
 from antopt.arrays.variables.feed import Feed
 from antopt.arrays.variables.layouts import Layout
 from antopt.arrays.variables.mapping import Variables
+from antopt.arrays.variables.states import States
 from antopt.arrays.views import HIGHEST_SIDELOBE, View, highest_sidelobe, natural_view
 from antopt.core.calibration import ROUNDS, Calibrated, Calibration
 from antopt.core.capabilities import (
@@ -58,7 +59,7 @@ class ArrayProblem(Problem):
     `cut` is the arc that the problem is about, where its goals might not tell, and `views` are the cases and
     the directions in which the referee looks for lobes. `errors` are those of amplitude in dB and of
     phase in degrees that designs are reported under. From `scattering`, the ports' S matrix and its
-    reference in ohms, records get the scan impedances.
+    reference in ohms, records get the scan impedances. `normals` are only recorded.
     """
 
     given_cut: Arc | None = None
@@ -87,10 +88,12 @@ class ArrayProblem(Problem):
         inputs: Mapping[str, str] | None = None,
         notes: Sequence[str] = (),
         feed: Feed | None = None,
+        normals: Array | None = None,
     ) -> None:
         compiled()  # now, so that it is on no run's clock
         self.variables = Variables(layout, amplitudes, phases, look, feed)
         self.space, self.setup = self.variables.space, self.variables.setup
+        self.normals = normals
         self.model, self.metrics = model or Model(), dict(metrics or {})
         self.reference = reference or Reference()
         # What is not given is left to the class, where a subclass may have set it.
@@ -124,7 +127,7 @@ class ArrayProblem(Problem):
     ) -> Self:
         """The same variables under another model, other goals, or another box and start. It has no metrics."""
         other = copy.copy(self)
-        for cached in ("_weight_space", "_is_conic", "_is_fractional", "_shortcuts"):
+        for cached in ("_weight_space", "_is_conic", "_is_fractional", "_relaxed", "_shortcuts"):
             vars(other).pop(cached, None)
         other.model, other.space = model or self.model, space or self.space
         other.metrics, other.reference, other.spec, other.caution = {}, Reference(), "", None
@@ -177,7 +180,8 @@ class ArrayProblem(Problem):
         if capability is Smoothable and not self.offers(Conic):
             self._shortcuts.load_kernels()  # solvers ask before their clock starts
         if capability in (Differentiable, Minimax, Smoothable):
-            return self.model.differentiable and all(goal.measure.differentiable for goal in self.goals)
+            has_slopes = self.model.differentiable and not isinstance(self.variables.phases, States)
+            return has_slopes and all(goal.measure.differentiable for goal in self.goals)
         return super().offers(capability)
 
     def measure(self, x: Array, probes: Array) -> Array:
@@ -345,11 +349,16 @@ class ArrayProblem(Problem):
         goals, reached, settled = self.caution.calibrated(self.goals, x, trials)
         return Calibration(self._cautious(self.caution, goals, x), reached, settled)
 
-    def relaxed(self) -> "ArrayProblem":
+    @cached_property
+    def _relaxed(self) -> "ArrayProblem":
         return relaxation.relaxed(self)
 
+    def relaxed(self) -> "ArrayProblem":
+        return self._relaxed
+
     def rounded(self, x: Array, rng: np.random.Generator | None) -> Array:
-        return relaxation.rounded(self, x, rng)
+        (positions,), (weights,) = self._relaxed.variables.decode(x[None])
+        return self.variables.rounded(positions, weights, rng)
 
     def negligible(self) -> float:
         return ties.negligible(self)
@@ -362,7 +371,9 @@ class ArrayProblem(Problem):
         return draw(self.beam(self.point(x)[None]), own.goals, own._arcs, self.views[0][1].view)
 
     def exports(self, x: Array) -> dict[str, str]:
-        return exports.files(self.beam(self.point(x)[None]), self.figures(x)[0], self.wavelength_m)
+        beam = self.beam(self.point(x)[None])
+        extras = referee.hardware(self, beam.positions[0], beam.weights[0], self.point(x))
+        return exports.files(beam, self.figures(x)[0], self.wavelength_m, extras)
 
     def score(self, x: ArrayLike) -> Score:
         return referee.score(self.nominal or self, self.point(x))

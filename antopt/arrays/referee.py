@@ -12,6 +12,7 @@ from antopt.arrays.measures.measure import measured
 from antopt.arrays.measures.ports import scan_impedances
 from antopt.arrays.review import review
 from antopt.arrays.variables import designs
+from antopt.arrays.variables.excitations import TOLERANCE
 from antopt.arrays.views import HIGHEST_SIDELOBE
 from antopt.core.errors import InputError
 from antopt.core.problem import Score
@@ -27,6 +28,8 @@ def score(problem: "ArrayProblem", point: Array) -> Score:
 
 
 def score_design(problem: "ArrayProblem", design: dict[str, Any]) -> Score:
+    if "beams" in design:
+        raise InputError("The design is a table of beams, which needs table = true under [beam].")
     positions, weights = designs.unpack(design)
     if len(weights) != problem.variables.count:
         raise InputError(
@@ -36,10 +39,34 @@ def score_design(problem: "ArrayProblem", design: dict[str, Any]) -> Score:
     template = problem.variables.decode(problem.start[None])[0][0]
     positions = template if problem.variables.layout.nominal else positions
     x, faults = problem.variables.encode(positions, weights)
+    order = np.arange(len(weights))
     if faults:
-        positions, weights = designs.aligned(positions, weights, template, problem.setup.on_axis)
-        x, faults = problem.variables.encode(positions, weights)
+        positions, order = designs.aligned(positions, order, template, problem.setup.on_axis)
+        x, faults = problem.variables.encode(positions, weights := weights[order])
+    if not faults and len(design.get("codes") or []) == len(order):
+        x = problem.variables.with_codes(x, np.array(design["codes"], dtype=float)[order])
+        coded = problem.variables.decode(x[None])[1][0]
+        if np.abs(coded * np.vdot(coded, weights) / np.vdot(coded, coded) - weights).max() > 10 * TOLERANCE:
+            faults = ["the codes do not give these weights"]
     return _judged(problem, positions, weights, None if faults else x, faults)
+
+
+def hardware(
+    problem: "ArrayProblem", positions: Array, weights: Array, x: Array | None
+) -> dict[str, list[Any]]:
+    """What each element needs besides its weight. With delays, the weight's phase is the delay's and the shifter's."""
+    feed, found = problem.variables.feed, dict[str, list[Any]]()
+    if feed.subarrays is not None:
+        found["subarrays"] = (feed.subarrays + 1).tolist()
+    if feed.delays:
+        paths = feed.delayed(positions) @ problem.setup.look
+        found["delays_wavelengths"] = (paths - paths.min()).tolist()
+        found["shifters_deg"] = np.angle(weights * np.exp(2j * np.pi * paths), deg=True).round(9).tolist()
+    if problem.normals is not None:
+        found["normals"] = problem.normals.tolist()
+    if x is not None and (codes := problem.variables.codes(x)):
+        found["codes"] = codes
+    return found
 
 
 def _judged(
@@ -54,6 +81,7 @@ def _judged(
         flat=not positions[:, 2].any(),
         exact=True,
         switched=problem.setup.switched,
+        dead=problem.setup.dead,
     )
     beam = problem.case.aimed(problem.model(positions[None].copy(), weights[None].copy(), setup))
     if beam.look_intensity[0] < NO_FIELD:
@@ -64,7 +92,7 @@ def _judged(
         )
     else:
         metrics, warnings = _survey(problem, beam)
-    design = designs.design(positions, weights) | beam.details()
+    design = designs.design(positions, weights) | beam.details() | hardware(problem, positions, weights, x)
     if problem.scattering:
         design["scan_impedances_ohm"] = scan_impedances(weights, *problem.scattering)
     return problem.verdict(

@@ -163,12 +163,11 @@ def _lobes(goals: Sequence[Goal], beam: Beam, view: View, first: Case) -> Iterat
 
 def _squint(views: Sequence[View], beam: Beam) -> list[str]:
     """The cause, if phases that steer at the first frequency leave equal weights under half power at another."""
-    sizes = [
-        abs(np.exp(2j * np.pi * (case.scale - 1) * beam.positions[0] @ case.look).mean()) for case, _ in views
-    ]
+    lags = beam.positions[0] - views[0][0].feed.delayed(beam.positions[0])
+    sizes = [abs(np.exp(2j * np.pi * (case.scale - 1) * lags @ case.look).mean()) for case, _ in views]
     text = (
         f"Phase shifters squint: at {views[int(np.argmin(sizes))][0].scale:.3g} times the first frequency, the whole "
-        "aperture's peak lies outside the beam. Narrow the frequency list or theta_deg, or use fewer elements."
+        'aperture\'s peak lies outside the beam. Under [beam], steering = "delay" or "subarray_delay" mends that.'
     )
     return [text] * bool(min(sizes) < 0.7)
 

@@ -18,6 +18,7 @@ from antopt.arrays.review import parts_of
 from antopt.arrays.sampled import placing
 from antopt.arrays.sampled.samples import Part, parts_in, per_lobe_at
 from antopt.arrays.variables import drafts
+from antopt.arrays.variables.blocks import Coded
 from antopt.arrays.variables.excitations import (
     BitPhases,
     FixedAmplitudes,
@@ -71,7 +72,9 @@ class Shortcuts:
         variables = self._variables
         positions = variables.decode(self._problem.start[None])[0]
         weights = np.zeros(positions.shape[:2], complex)
-        weights[:, variables.live] = np.exp(-2j * np.pi * positions[:, variables.live] @ variables.setup.look)
+        weights[:, variables.live] = np.exp(
+            -2j * np.pi * variables.feed.shifted(positions)[:, variables.live] @ variables.setup.look
+        )
         return self._problem.model(positions, weights, replace(variables.setup, real=False))
 
     def stepper(self, x: Array) -> "ArrayStepper":
@@ -101,7 +104,9 @@ class Shortcuts:
             )
         if type(amplitudes) is Taper and len(self._spread):
             found[1] = lambda _, rng: drafts.tapered(places, amplitudes, rng)
-        if isinstance(phases, FreePhases) and (len(self._spread) or isinstance(phases, BitPhases)):
+        if isinstance(phases, FreePhases) and (
+            len(self._spread) or (isinstance(phases, BitPhases) and not isinstance(amplitudes, Coded))
+        ):
             found[2] = lambda *how: self._phase_draft(phases, places, *how)
         return found
 
@@ -128,9 +133,12 @@ class Shortcuts:
         ideal_rad = -np.angle(self._own.look_responses[self._variables.live])
         if len(self._spread):
             ideal_rad = ideal_rad + drafts.defocused(places, self._spread, depth, rng)
-        if isinstance(phases, BitPhases):
-            return drafts.dithered(phases, ideal_rad, depth, rng)
-        return phases.encode(wrapped(ideal_rad - places @ self._variables.steering))
+        ideal_rad = ideal_rad - self._variables.steering_rad(self._own.positions[0])
+        return (
+            drafts.dithered(phases, ideal_rad, depth, rng)
+            if isinstance(phases, BitPhases)
+            else phases.encode(wrapped(ideal_rad))
+        )
 
     def draft(self, depth: float, rng: np.random.Generator) -> Array:
         x = self._problem.start.copy()

@@ -76,7 +76,23 @@ def errors(design: Scored) -> list[Table | str]:
     ]
 
 
+def beams(design: Scored) -> list[Table | str]:
+    """A table's beams, each in a row."""
+    if not design.beams:
+        return []
+    keys = [key for key in ("bound", "rounded") if any(beam.get(key) is not None for beam in design.beams)]
+    result = table("theta", "phi", design.goals[0].name, *keys, "", left=0)
+    for beam in design.beams:
+        values = [*beam["objectives"].values(), *(beam.get(key) for key in keys)]
+        mark = "!" * bool(beam["warnings"]) if beam["feasible"] else "not feasible"
+        result.add_row(f"{beam['theta_deg']:g}", f"{beam['phi_deg']:g}", *map(number, values), mark)
+    return [result, "", "The worst beam:"]
+
+
 def proof(record: Record) -> list[str]:
+    if record.rounded is not None:
+        bound = "" if record.bound is None else f"No continuous weights pass {number(record.bound)}. "
+        return [f"{bound}Plain rounding of the best continuous weights gives {number(record.rounded)}."]
     if record.bound is None or not record.feasible:
         return []
     gap = math.ceil(abs(record.value - record.bound) * 1000 + 1e-9) / 1000
@@ -149,6 +165,8 @@ def following() -> Iterator[Callable[[Task], None]]:
                     value = number(tasks[0].objectives[0].sign * best.rank[1])
                     text = "nothing feasible yet" if best.violation else f"best {value}"
                     bar.update(row, completed=tasks[0].progress, description=text)
+                elif tasks:
+                    bar.update(row, completed=tasks[0].progress, description=" ".join(tasks[0].notes[-1:]))
 
         threading.Thread(target=follow, daemon=True).start()
         try:

@@ -29,7 +29,11 @@ def command(
         context.print_json(scored.data())
     else:
         context.print(
-            display.goals_table({"achieved": scored}), "", *display.verdict(scored), *display.errors(scored)
+            *display.beams(scored),
+            display.goals_table({"achieved": scored}),
+            "",
+            *display.verdict(scored),
+            *display.errors(scored),
         )
         context.print(*(note for note in scored.notes if note not in context.warned))
     if not scored.feasible:

@@ -77,9 +77,14 @@ def command(
         context.print_json(record.data())
     else:
         x = record.start or built.space.start
-        start = {"start": Scored.of(built, built.score(x))} if x is not None and is_free(built, x) else {}
+        start = (
+            {"start": Scored.of(built, built.score(x))}
+            if x is not None and is_free(built, x) and not record.beams
+            else {}
+        )
         context.print(f"{record.problem} by {record.solver}, seed {record.seed}: {display.cost(record)}", "")
         context.print(
+            *display.beams(record),
             display.goals_table({**start, "result": record}),
             "",
             *display.verdict(record),

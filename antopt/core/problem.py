@@ -76,6 +76,7 @@ class Score:
     design: dict[str, Any] | None = None
     broken: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    beams: list[dict[str, Any]] | None = None
 
     @property
     def feasible(self) -> bool:

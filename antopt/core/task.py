@@ -57,6 +57,7 @@ class Task(Meter):
         self._offered: dict[type, bool] = {}
         self._stepper: Stepper | None = None
         self._child: Task | None = None
+        self.rounded: Array | None = None
         self.proposal: tuple[Array, float, float] | None = None
 
     def offers(self, capability: type) -> bool:
@@ -221,6 +222,8 @@ class Task(Meter):
         self.report_bound(child.bound)
         if not (best := child.best):
             return None
+        if not self.space.continuous:
+            self.rounded = self.space.repair(problem.rounded(best.x, None))
         return Relaxed(
             best, lambda plain: self.space.repair(problem.rounded(best.x, None if plain else self.rng))
         )

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from antopt import arrays
 from antopt.core.errors import InputError, located
 from antopt.core.space import Array
-from antopt.description.keys import ArraySection, Keys
+from antopt.description.keys import ArraySection, Grid, Keys
 from antopt.description.log import Log
 from antopt.description.types import Length
 from antopt.formats import units
@@ -111,29 +111,53 @@ def _length(key: str, value: Length, wavelength_m: float | None, positive: bool 
         return wavelengths
 
 
-def given_positions(array: ArraySection, wavelength_m: float | None, log: Log) -> Array | None:
-    """The driven elements' positions, if the keys give any."""
+def grid_cells(grid: Grid) -> tuple[Array, Array]:
+    """The elements' places in spacings, and their columns and rows; (elements, 2) each."""
+    counts = np.array([grid.elements[0], grid.elements[-1]])
+    cells = np.column_stack(np.divmod(np.arange(counts.prod()), counts[0])[::-1])
+    places = cells - (counts - 1) / 2
+    if grid.lattice == "triangular" and counts[1] > 1:
+        places[:, 0] += cells[:, 1] % 2 / 2 - 1 / 4
+    kept = (np.hypot(*(places / (counts / 2)).T) <= 1 + 1e-9) | (grid.outline != "circle")
+    return places[kept], cells[kept]
+
+
+def given_positions(
+    array: ArraySection, wavelength_m: float | None, log: Log
+) -> tuple[Array | None, dict[str, Array]]:
+    """The driven elements' positions, if the keys give any; and what else a layout's table says of them."""
+    if array.positions is None:
+        return _regular_positions(array, wavelength_m), {}
+    return _listed_positions(array.positions, array.unit, wavelength_m, log)
+
+
+def _regular_positions(array: ArraySection, wavelength_m: float | None) -> Array | None:
     if array.line:
         return arrays.line(
             array.line.elements, _length("array.line.spacing", array.line.spacing, wavelength_m)
         )
     if array.grid:
         steps = [_length("array.grid.spacing", each, wavelength_m) for each in array.grid.spacing]
-        return arrays.grid(array.grid.elements[0], array.grid.elements[-1], steps[0], steps[-1])
+        return np.pad(grid_cells(array.grid)[0] * [steps[0], steps[-1]], ((0, 0), (0, 1)))
     if array.hex:
         return arrays.hexagon(array.hex.rings, _length("array.hex.spacing", array.hex.spacing, wavelength_m))
     if array.ring:
         radius = _length("array.ring.radius", array.ring.radius, wavelength_m)
         return arrays.ring(array.ring.elements, radius).round(12)
-    if array.positions is None:
-        return None
+    return None
+
+
+def _listed_positions(
+    given: list[list[float]] | str, unit: str | None, wavelength_m: float | None, log: Log
+) -> tuple[Array, dict[str, Array]]:
+    columns: dict[str, Array] = {}
     with located("array.positions"):
-        if isinstance(array.positions, list):
-            table = np.reshape([[*row, 0, 0][:3] for row in array.positions], (-1, 3))
-            stated = array.unit or "wavelengths"
+        if isinstance(given, list):
+            table = np.reshape([[*row, 0, 0][:3] for row in given], (-1, 3))
+            stated = unit or "wavelengths"
         else:
-            table, header_unit = read_layout(log.file(array.positions), log.account)
-            stated = array.unit or header_unit or ""
+            table, header_unit, columns = read_layout(log.file(given), log.account)
+            stated = unit or header_unit or ""
             if not stated:
                 raise InputError('the table has no unit: add unit = "m", "mm" or "wavelengths" under [array]')
             if header_unit and units.per_unit(header_unit, 1.5) != units.per_unit(stated, 1.5):
@@ -146,7 +170,7 @@ def given_positions(array: ArraySection, wavelength_m: float | None, log: Log) -
                 f"The origin is far away, so positions are taken from the array's middle, ({place}) {stated}."
             )
             table = table - middle
-        return np.asarray(table * scale, dtype=float)
+        return np.asarray(table * scale, dtype=float), columns
 
 
 def geometry_of(keys: Keys, driven: Array, wavelength_m: float | None, placed: bool = True) -> Geometry:

@@ -198,7 +198,7 @@ def _metrics(
 
 def _is_ill_conditioned(keys: Keys, geometry: Geometry) -> bool:
     """Free weights on real or closely spaced elements, and no goal that keeps the gain."""
-    free = keys.vary.amplitudes and keys.vary.phases and len(geometry.positions) > 1
+    free = (keys.vary.states or (keys.vary.amplitudes and keys.vary.phases)) and len(geometry.positions) > 1
     if (
         not free
         or (keys.errors and keys.errors.design)

@@ -7,6 +7,7 @@ import numpy as np
 
 from antopt import arrays
 from antopt.arrays.models.nec import THIN_RADII, is_thick, segment_radii
+from antopt.arrays.models.turned import TurnedCosine
 from antopt.arrays.regions.cuts import meridian
 from antopt.core.errors import InputError, located
 from antopt.core.space import Array
@@ -14,6 +15,7 @@ from antopt.description import rules
 from antopt.description.geometry import Geometry, geometry_of, given_positions
 from antopt.description.keys import Keys, PatternArrays
 from antopt.description.log import Log
+from antopt.description.mounting import Mounting, mounting_of
 from antopt.description.patterns import ports, sampled
 from antopt.description.patterns.grid import Grid
 from antopt.description.patterns.mending import mended
@@ -34,6 +36,7 @@ class Band:
 @dataclass(frozen=True)
 class Hardware:
     geometry: Geometry
+    mounting: Mounting
     wavelength_m: float | None
     bands: list[Band]
 
@@ -46,24 +49,30 @@ def hardware_of(keys: Keys, log: Log) -> Hardware:
     scales = [each / frequencies[0] for each in frequencies] or [1.0]
     wavelength_m = units.LIGHT_SPEED / frequencies[0] if frequencies else None
 
-    driven, placed = given_positions(array, wavelength_m, log), True
+    (driven, columns), placed = given_positions(array, wavelength_m, log), True
     if driven is None:
         assert patterns is not None
         driven, placed = patterns.positions(hertz[0], wavelength_m)
     geometry = geometry_of(keys, driven, wavelength_m, placed)
     rules.check_geometry(keys, geometry)
+    mounting = mounting_of(array, driven, columns, log)
+    rules.check_mounting(keys, mounting)
 
     with located("array.touchstone"):
         matrices = matrices_at(array.touchstone, hertz, len(driven), log) if array.touchstone else None
     elements = [
-        patterns.at(each, driven * scale, placed) if patterns else _model(keys, geometry, scale, log)
+        patterns.at(each, driven * scale, placed)
+        if patterns
+        else _model(keys, geometry, mounting, scale, log)
         for each, scale in zip(hertz, scales, strict=True)
     ]
     bands = [Band(scale, elements[i], matrices[i] if matrices else None) for i, scale in enumerate(scales)]
-    return Hardware(geometry, wavelength_m, bands)
+    return Hardware(geometry, mounting, wavelength_m, bands)
 
 
-def _model(keys: Keys, geometry: Geometry, scale: float, log: Log) -> arrays.Model:
+def _model(keys: Keys, geometry: Geometry, mounting: Mounting, scale: float, log: Log) -> arrays.Model:
+    if keys.array.cosine is not None and mounting.frames is not None:
+        return TurnedCosine(keys.array.cosine, mounting.frames[:, :, 2])
     if (dipoles := keys.array.dipoles) is None:
         return arrays.Model() if keys.array.cosine is None else arrays.Cosine(keys.array.cosine)
     lengths = tuple(scale * each for each in geometry.wire_lengths)

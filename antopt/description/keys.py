@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field, PlainValidator, WrapValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, WrapValidator
 
 from antopt.core.registry import Entry
 from antopt.core.space import Array
@@ -15,6 +15,7 @@ from antopt.formats.sections import Section, validated
 from antopt.formats.units import hertz
 
 FORMAT = 1
+Per = Annotated[Literal["element", "subarray"], Word]
 
 
 class Line(Section):
@@ -25,6 +26,8 @@ class Line(Section):
 class Grid(Section):
     elements: Annotated[Listed[Count], Field(max_length=2)]
     spacing: Annotated[Listed[Length], Field(max_length=2)]
+    lattice: Annotated[Literal["rectangular", "triangular"], Word] = "rectangular"
+    outline: Annotated[Literal["rectangle", "circle"], Word] = "rectangle"
 
 
 class Hexagon(Section):
@@ -114,6 +117,14 @@ class ArraySection(Section):
     incident_power_w: Annotated[float, Field(gt=0)] | None = None
     interpolate: bool = False
     touchstone: Annotated[str | Scattering | None, WrapValidator(_name_or_matrices)] = None
+    subarrays: Listed[Annotated[int, Field(ge=0)]] | None = None
+    facing: Annotated[
+        Literal["outward"] | list[Annotated[list[float], Field(min_length=3, max_length=3)]] | None, Word
+    ] = None
+    roll_deg: Listed[Angle] | None = None
+    failed: Annotated[list[int], BeforeValidator(lambda each: each if isinstance(each, list) else [each])] = (
+        Field(default_factory=list)
+    )
 
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
@@ -126,14 +137,20 @@ class BeamSection(Section):
     polarization: Annotated[Literal["theta", "phi", "x", "y", "rhcp", "lhcp"] | None, Word] = None
     max_theta_deg: Annotated[float, Field(gt=0, le=180)] = 90
     shape: Annotated[Literal["sum", "difference"], Word] = "sum"
+    steering: Annotated[Literal["phase", "delay", "subarray_delay"], Word] = "phase"
+    table: bool = False
 
 
 class Amplitudes(Section):
     max_ratio: Annotated[float, Field(gt=1)] | None = None
+    bits: Annotated[int, Field(ge=1, le=12)] | None = None
+    step_db: Annotated[float, Field(gt=0, le=40)] | None = None
+    per: Per = "element"
 
 
 class Phases(Section):
     bits: Annotated[int, Field(ge=1, le=12)] | None = None
+    per: Per = "element"
 
 
 class Positions(Section):
@@ -147,8 +164,13 @@ class Vary(Section):
     amplitudes: Annotated[Amplitudes | None, Switch] = None
     phases: Annotated[Phases | None, Switch] = None
     positions: Annotated[Positions | None, Switch] = None
+    states: str | dict[str, Annotated[list[float], Field(min_length=1)]] | None = None
     thinning: bool = False
     symmetry: bool = False
+
+    @property
+    def sets_phases_by_code(self) -> bool:
+        return bool(self.states or (self.phases and self.phases.bits))
 
 
 class Errors(Section):

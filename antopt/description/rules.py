@@ -7,9 +7,11 @@ from antopt.core.errors import InputError, located
 from antopt.description.geometry import Geometry, closest
 from antopt.description.goal_keys import GoalKeys, RegionKeys
 from antopt.description.keys import Keys
+from antopt.description.mounting import Mounting
 from antopt.description.types import MAX_ELEMENTS, MAX_SLOTS
 
 MAX_CASES = 100  # beam directions times frequencies
+MAX_BEAMS = 1024  # of a table
 MAX_LINE_EXTENT = 2500  # wavelengths, in a cut
 MAX_AREA_EXTENT = 300  # wavelengths, over the sphere
 MAX_MOVING = 1500
@@ -51,16 +53,24 @@ def _check_array(keys: Keys) -> None:
     _refuse(not (shapes or array.patterns), "array: needs a line, grid, hex, ring, positions or patterns")
     for key, needs in (
         ("passive", ["dipoles"]),
+        ("facing", ["cosine", "pattern"]),
+        ("roll_deg", ["cosine", "pattern"]),
         ("phase_reference", ["patterns"]),
         ("incident_power_w", ["pattern", "patterns"]),
     ):
-        _refuse(getattr(array, key) and not set(needs) & set(kinds), f"array.{key}: needs array.{needs[-1]}")
+        _refuse(
+            getattr(array, key) and not set(needs) & set(kinds),
+            f"array.{key}: needs array.{needs[-1]}" + " or cosine" * ("cosine" in needs),
+        )
     _refuse(
         array.unit and shapes != ["positions"],
         'array.unit: is for a table of positions. Write other lengths like "42.85 mm"',
     )
     if array.grid:
-        _check_count(keys, array.grid.elements[0] * array.grid.elements[-1], "array.grid.elements")
+        slots = array.grid.elements[0] * array.grid.elements[-1]
+        _check_count(
+            keys, max(3 * slots // 4, 1) if array.grid.outline == "circle" else slots, "array.grid.elements"
+        )
 
 
 def _check_count(keys: Keys, count: int, key: str) -> None:
@@ -76,8 +86,10 @@ def _check_count(keys: Keys, count: int, key: str) -> None:
 def _check_beam(keys: Keys) -> None:
     beam = keys.beam
     thetas, phis = beam.theta_deg or [90.0 * keys.in_azimuth], beam.phi_deg or [0]
+    looks = len(thetas) * len(phis)
+    _refuse(beam.table and looks > MAX_BEAMS, f"beam: a table has up to {MAX_BEAMS:,} beams, not {looks:,}")
     _refuse(
-        len(thetas) * len(phis) * len(keys.frequency or [1]) > MAX_CASES,
+        (1 if beam.table else looks) * len(keys.frequency or [1]) > MAX_CASES,
         f"beam: there may be up to {MAX_CASES} combinations of beam directions and frequencies",
     )
     if keys.in_azimuth:
@@ -85,19 +97,10 @@ def _check_beam(keys: Keys) -> None:
             set(thetas) != {90},
             "beam: the pattern is the xy plane here, so point the beam with phi_deg alone",
         )
-        _refuse(
-            keys.array.cosine,
-            'beam: cosine elements radiate nothing in the xy plane, so cut cannot be "azimuth"',
-        )
     else:
         top = beam.max_theta_deg
         _refuse(
             max(map(abs, thetas)) > top, f"beam: theta_deg must be within max_theta_deg, which is {top:g}"
-        )
-        steepest = max(map(abs, thetas))
-        _refuse(
-            keys.array.cosine is not None and (steepest > 90 or (steepest == 90 and keys.array.cosine)),
-            "beam: cosine elements radiate nothing at or below the horizon, so theta_deg must be under 90",
         )
         _refuse(
             keys.array.dipoles and any(theta % 180 == 0 for theta in thetas),
@@ -105,18 +108,41 @@ def _check_beam(keys: Keys) -> None:
         )
         _refuse(beam.cut and len(phis) > 1, "beam: a cut has one phi_deg")
     _refuse(
-        len(thetas) * len(phis) > 1 and keys.vary.phases and keys.vary.phases.bits,
-        "vary.phases: n-bit phases are set for one beam direction. Solve each direction by itself",
+        looks > 1 and keys.vary.sets_phases_by_code and not beam.table,
+        "vary: states and n-bit phases are set for one beam direction. With beam.table = true, each gets its own",
     )
+    if beam.table:
+        _refuse(keys.vary.positions, "beam.table: all its beams share one layout, so positions cannot vary")
+        _refuse(
+            sum(goal.minimize or goal.maximize for goal in keys.goals.values()) > 1,
+            "beam.table: each beam has one design, so only one goal can be an objective",
+        )
 
 
 def _check_vary(keys: Keys) -> None:
     vary = keys.vary
     _refuse(
-        not (vary.amplitudes or vary.phases or vary.positions or vary.thinning),
-        "vary: nothing varies. Set amplitudes, phases, positions or thinning",
+        not (vary.amplitudes or vary.phases or vary.positions or vary.thinning or vary.states),
+        "vary: nothing varies. Set amplitudes, phases, positions, thinning or states",
     )
     _refuse(vary.thinning and vary.amplitudes, "vary: choose amplitudes or thinning, not both")
+    _refuse(
+        vary.states and (vary.amplitudes or vary.phases or vary.thinning or vary.symmetry),
+        "vary.states: they set each element's gain and phase, and exclude amplitudes, phases, thinning and symmetry",
+    )
+    if sizes := vary.amplitudes:
+        _refuse(
+            bool(sizes.bits) != bool(sizes.step_db),
+            "vary.amplitudes: an attenuator needs both bits and step_db",
+        )
+        _refuse(
+            sizes.bits and sizes.max_ratio,
+            "vary.amplitudes: an attenuator's bits and step_db set its max_ratio",
+        )
+        _refuse(
+            (2 ** (sizes.bits or 0) - 1) * (sizes.step_db or 0) > 200,
+            "vary.amplitudes: an attenuator spans up to 200 dB",
+        )
     if (rule := vary.positions) and (rule.max_shift is not None or keys.array.passive):
         _refuse(
             rule.max_shift is None or rule.max_aperture is not None or vary.symmetry,
@@ -127,10 +153,10 @@ def _check_vary(keys: Keys) -> None:
 def _check_difference(keys: Keys) -> None:
     vary = keys.vary
     _refuse(
-        len(keys.beam.phi_deg or [0]) > 1 and not keys.in_azimuth,
+        len(keys.beam.phi_deg or [0]) > 1 and not (keys.in_azimuth or keys.beam.table),
         "beam.shape: a difference beam is odd in one plane, so it has one phi_deg",
     )
-    _refuse(vary.phases and vary.phases.bits, "vary.phases: n-bit phases cannot keep a difference beam odd")
+    _refuse(vary.sets_phases_by_code, "vary: states and n-bit phases cannot keep a difference beam odd")
     _refuse(
         vary.positions and not vary.symmetry,
         "vary.positions: a difference beam stays odd only if the elements move with symmetry = true",
@@ -208,4 +234,27 @@ def check_geometry(keys: Keys, geometry: Geometry) -> None:
         _refuse(
             geometry.lined and room.max_shift is None and (np.diff(positions[:, 0]) <= 0).any(),
             "array.positions: for the elements to move, list them in order of rising x",
+        )
+
+
+def check_mounting(keys: Keys, mounting: Mounting) -> None:
+    """What depends on the subarrays and the normals, which a layout's table may give."""
+    vary, steepest = keys.vary, max(map(abs, keys.beam.theta_deg or [0]))
+    for key, needs in (
+        ("vary.amplitudes.per", vary.amplitudes and vary.amplitudes.per == "subarray"),
+        ("vary.phases.per", vary.phases and vary.phases.per == "subarray"),
+        ("beam.steering", keys.beam.steering == "subarray_delay"),
+    ):
+        _refuse(
+            needs and mounting.subarrays is None,
+            f"{key}: needs array.subarrays, or a column subarray in the layout",
+        )
+    if (cosine := keys.array.cosine) is not None and mounting.frames is None:
+        _refuse(
+            keys.in_azimuth and cosine,
+            'beam: cosine elements radiate nothing in the xy plane, so cut cannot be "azimuth" without array.facing',
+        )
+        _refuse(
+            not keys.in_azimuth and (steepest > 90 or (steepest == 90 and cosine)),
+            "beam: cosine elements radiate nothing at or below the horizon, so theta_deg must be under 90",
         )

@@ -11,16 +11,17 @@ from typing import Any
 import numpy as np
 
 from antopt.arrays import ArrayProblem
+from antopt.arrays.beam_table import BeamTable
 from antopt.arrays.regions.sidelobes import past_first_null
 from antopt.core.errors import AntoptWarning, InputError, located
 from antopt.core.registry import CODE, Entry, file_hash
-from antopt.description.goals import aims_of
-from antopt.description.hardware import hardware_of
+from antopt.description.goals import Aims, aims_of
+from antopt.description.hardware import Hardware, hardware_of
 from antopt.description.keys import Keys, read_keys
 from antopt.description.log import Log
 from antopt.description.rules import check_keys
-from antopt.description.variables import freedom_of
-from antopt.description.view import view_of
+from antopt.description.variables import Freedom, freedom_of, states_of
+from antopt.description.view import View, views_of
 from antopt.formats.sections import Section
 
 REVISION = 2
@@ -29,7 +30,7 @@ REVISION = 2
 
 def described(
     description: Mapping[str, Any], measures: Mapping[str, Entry], file: Path | None = None
-) -> ArrayProblem:
+) -> ArrayProblem | BeamTable:
     """The problem of a description. The files that it names are relative to its own `file`, if it has one."""
     if not isinstance(description, Mapping):
         raise InputError("A description is a dict of an array file's keys. For a file, use load_problem.")
@@ -38,13 +39,32 @@ def described(
         keys = read_keys(description, measures)
         check_keys(keys)
         hardware = hardware_of(keys, log)
-        view = view_of(keys, hardware, log)
-        own = view.scenes[0]
-        freedom = freedom_of(keys, hardware.geometry, own.case, log)
-        aims = aims_of(keys, hardware.geometry, view, freedom, measures, log)
+        states, views = states_of(keys.vary, log), views_of(keys, hardware, log)
+        freedoms = [freedom_of(keys, hardware.geometry, view.scenes[0].case, states, log) for view in views]
+        aims = [
+            aims_of(keys, hardware.geometry, *each, measures, log)
+            for each in zip(views, freedoms, strict=True)
+        ]
     for text in dict.fromkeys(log.warnings):
         warnings.warn(text, AntoptWarning, stacklevel=3)
-    variables, window = freedom.variables, view.window
+    inputs = _inputs(keys, log) | ({} if file else {"description": _digest(keys)})
+    notes = list(dict.fromkeys(log.notes + log.warnings + log.readings))
+    problems = [
+        _problem(keys, hardware, *each, inputs, notes) for each in zip(views, freedoms, aims, strict=True)
+    ]
+    return BeamTable(problems, [view.look_deg for view in views]) if keys.beam.table else problems[0]
+
+
+def _problem(
+    keys: Keys,
+    hardware: Hardware,
+    view: View,
+    freedom: Freedom,
+    aims: Aims,
+    inputs: dict[str, str],
+    notes: list[str],
+) -> ArrayProblem:
+    variables, window, own, frames = freedom.variables, view.window, view.scenes[0], hardware.mounting.frames
     problem = ArrayProblem(
         model=own.case.model,
         layout=variables.layout,
@@ -60,9 +80,10 @@ def described(
         wavelength_m=hardware.wavelength_m,
         errors=(keys.errors.amplitude_db, keys.errors.phase_deg) if keys.errors else None,
         scattering=own.scattering,
-        inputs=_inputs(keys, log) | ({} if file else {"description": _digest(keys)}),
-        notes=list(dict.fromkeys(log.notes + log.warnings + log.readings)),
+        inputs=inputs,
+        notes=notes,
         feed=variables.feed,
+        normals=None if frames is None else frames[:, :, 2].round(12) + 0.0,
     )
     return (
         problem.tolerant(problem.errors) if problem.errors and keys.errors and keys.errors.design else problem

@@ -1,7 +1,7 @@
 """The fourth step: what varies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,15 +9,17 @@ from antopt import arrays
 from antopt.arrays.measures.worst import Case
 from antopt.arrays.variables.blocks import Block
 from antopt.arrays.variables.excitations import SharedPhases
-from antopt.arrays.variables.feed import Feed
 from antopt.arrays.variables.layouts import Layout
 from antopt.arrays.variables.mapping import Variables
-from antopt.core.errors import located
+from antopt.arrays.variables.states import Attenuator, States
+from antopt.core.errors import InputError, located
 from antopt.core.space import Array
 from antopt.description.geometry import Geometry, Room
 from antopt.description.keys import Keys, Vary
 from antopt.description.log import Log
 from antopt.description.monopulse import pairs_and_signs
+from antopt.formats.account import listed
+from antopt.formats.states import StateTable, read_states, states_from
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Freedom:
     limits: list[arrays.Goal]
 
 
-def freedom_of(keys: Keys, geometry: Geometry, case: Case, log: Log) -> Freedom:
+def freedom_of(keys: Keys, geometry: Geometry, case: Case, states: StateTable | None, log: Log) -> Freedom:
     layout: Layout = arrays.FixedLayout(geometry.positions, nominal=not geometry.placed)
     limits: list[arrays.Goal] = []
     if geometry.room:
@@ -37,15 +39,51 @@ def freedom_of(keys: Keys, geometry: Geometry, case: Case, log: Log) -> Freedom:
             log.notes.append(
                 "Elements carry their patterns with them as they move. `antopt empirical` measures again."
             )
-    live, signs = np.arange(geometry.driven), np.ones(geometry.driven)
-    in_size, in_phase = [geometry.mirror_groups] if keys.vary.symmetry else [], []
+    vary, feed = keys.vary, case.feed
+    live = np.delete(np.arange(geometry.driven), list(feed.dead))
+    in_size = [geometry.mirror_groups] * vary.symmetry + [feed.subarrays] * bool(
+        vary.amplitudes and vary.amplitudes.per == "subarray"
+    )
+    in_phase = [feed.subarrays] * bool(vary.phases and vary.phases.per == "subarray")
     if case.split:
-        pairs, signs = pairs_and_signs(geometry.positions[live], case.split)
-        live, in_size, in_phase = np.flatnonzero(signs), [*in_size, pairs], [pairs]
-    feed = Feed(live, signs[live]) if case.split else Feed()
-    amplitudes = _amplitudes(keys.vary, len(live), _joined(in_size, live))
-    phases = _phases(keys.vary, -2 * np.pi * geometry.positions[live] @ case.look, _joined(in_phase, live))
-    return Freedom(Variables(layout, amplitudes, phases, case.look, feed), limits)
+        pairs = np.zeros(geometry.driven, int)
+        pairs[live], signs = pairs_and_signs(geometry.positions[live], case.split)
+        live, feed = live[signs != 0], replace(feed, signs=signs[signs != 0])
+        in_size, in_phase = [*in_size, pairs], [*in_phase, pairs]
+    # What the phase shifters must add to the delays, to steer the beam.
+    steering_rad = (
+        -2 * np.pi * (feed.shifted(geometry.positions) - feed.delayed(geometry.positions)) @ case.look
+    )[live]
+    phases = (
+        _states(states, live, geometry.driven, steering_rad)
+        if states
+        else _phases(vary, steering_rad, _joined(in_phase, live))
+    )
+    feed = replace(feed, live=live) if len(live) < geometry.driven else feed
+    return Freedom(
+        Variables(layout, _amplitudes(vary, len(live), _joined(in_size, live)), phases, case.look, feed),
+        limits,
+    )
+
+
+def states_of(vary: Vary, log: Log) -> StateTable | None:
+    with located("vary.states"):
+        if isinstance(vary.states, str):
+            return read_states(log.file(vary.states), log.account)
+        return states_from(vary.states, log.account) if vary.states else None
+
+
+def _states(table: StateTable, live: Array, count: int, steering_rad: Array) -> States:
+    if table.elements is None:
+        return States(table.gains, table.codes, steering_rad)
+    first = min(table.elements[0], 1)  # a table may count from 0
+    if missing := [str(each) for each in np.setdiff1d(live + first, table.elements)]:
+        raise InputError(f"vary.states: the table is missing element {listed(missing)}")
+    if table.elements[-1] >= count + first:
+        raise InputError(
+            f"vary.states: the table has an element {table.elements[-1]}, but the array has {count}"
+        )
+    return States(table.gains[np.searchsorted(table.elements, live + first)], table.codes, steering_rad)
 
 
 def _joined(groupings: Sequence[Array | None], live: Array) -> Array | None:
@@ -64,6 +102,8 @@ def _joined(groupings: Sequence[Array | None], live: Array) -> Array | None:
 
 def _amplitudes(vary: Vary, count: int, groups: Array | None) -> Block:
     sharing = False if groups is None else groups
+    if (sizes := vary.amplitudes) and sizes.bits and sizes.step_db:
+        return Attenuator(count, sizes.bits, sizes.step_db, sharing)
     if vary.amplitudes:
         return arrays.Taper(count, vary.amplitudes.max_ratio or np.inf, sharing)
     return arrays.Thinning(count, sharing) if vary.thinning else arrays.FixedAmplitudes(np.ones(count))
@@ -73,7 +113,7 @@ def _phases(vary: Vary, steering_rad: Array, groups: Array | None) -> Block | No
     if not vary.phases:
         return None
     if vary.phases.bits:
-        return arrays.BitPhases(vary.phases.bits, steering_rad)
+        return arrays.BitPhases(vary.phases.bits, steering_rad, groups)
     return arrays.FreePhases(len(steering_rad)) if groups is None else SharedPhases(groups)
 
 

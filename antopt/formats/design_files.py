@@ -2,12 +2,15 @@
 
 import contextlib
 import json
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from antopt.core.capabilities import Buildable
+from antopt.core.columns import EXTRAS, extra_columns
 from antopt.core.errors import InputError, located, unknown
 from antopt.core.problem import Problem
 from antopt.core.space import Array, Space
@@ -17,7 +20,7 @@ from antopt.formats.account import Account
 from antopt.formats.columns import Quantity
 from antopt.formats.layouts import coordinates, positions_of
 from antopt.formats.table_files import read_table
-from antopt.formats.tables import Table, csv_text, is_number, label
+from antopt.formats.tables import Row, Table, csv_text, is_number, label, whole_numbers
 from antopt.formats.text import read_text
 from antopt.formats.units import per_unit
 
@@ -39,13 +42,15 @@ def read_design(
     ):
         table = read_table(
             path,
-            lambda titles: _of_variables(titles) or bool(_weight_columns(titles)),
+            lambda titles: _of_variables(titles) or bool(weight_columns(titles)),
             "amplitude, phase_deg or name, value",
         )
         if _of_variables(table.titles):
             x = _variables(table, space)
             table.account_for(account, "a variable in each")
             return {"x": x}
+        if {"theta_deg", "phi_deg"} <= set(map(label, table.titles)):
+            return {"design": {"beams": _beams(table, account, wavelength_m)}}
         return {"design": _elements(table, account, wavelength_m)}
 
 
@@ -53,7 +58,7 @@ def _of_variables(titles: list[str]) -> bool:
     return {"name", "value"} <= set(map(label, titles))
 
 
-def _weight_columns(titles: list[str]) -> list[tuple[int, Quantity]]:
+def weight_columns(titles: list[str]) -> list[tuple[int, Quantity]]:
     found = [
         (at, columns.quantity_of(title))
         for at, title in enumerate(titles)
@@ -101,9 +106,9 @@ def _variables(table: Table, space: Space) -> Array:
     return np.array([found[name] for name in space.names])
 
 
-def _weights(table: Table) -> tuple[Array, bool, str]:
+def weights_of(table: Table) -> tuple[Array, bool, str]:
     """The weights, whether the table gives their phases, and in words how they were read."""
-    found = _weight_columns(table.titles)
+    found = weight_columns(table.titles)
     chosen = {
         part: [(at, own) for at, own in found if own.part == part] for part in ("re", "im", "size", "phase")
     }
@@ -143,10 +148,11 @@ def _complex_numbers(table: Table, at: int) -> Array | None:
 
 
 def _elements(table: Table, account: Account, wavelength_m: float | None) -> dict[str, Any]:
-    weights, phased, reading = _weights(table)
+    weights, phased, reading = weights_of(table)
+    order, labels = np.arange(len(weights)), [label(title) for title in table.titles]
     design: dict[str, Any] = {} if phased else {"phased": False}
     if any(
-        at not in dict(_weight_columns(table.titles))
+        at not in dict(weight_columns(table.titles))
         for at in coordinates(table.titles)[0] + coordinates(table.titles)[1]
     ):
         positions, unit, places = positions_of(table)
@@ -162,10 +168,34 @@ def _elements(table: Table, account: Account, wavelength_m: float | None) -> dic
         at = next((at for at in numbered if all(map(is_number, table.cells(at)))), None)
         if at is not None and len(set(table.numbers(at))) < len(weights):
             raise table.refusal(f"{table.name(at)} has a number twice.")
-        weights = weights if at is None else weights[np.argsort(table.numbers(at))]
+        order = order if at is None else np.argsort(table.numbers(at))
         reading += f", on the problem's own positions, in the order of {'the rows' if at is None else table.name(at)}"
-    table.account_for(account, reading, dict(_weight_columns(table.titles)))
-    return design | {"weights": np.column_stack([weights.real, weights.imag]).tolist()}
+    if "code" in labels:
+        codes = whole_numbers(table, labels.index("code"), empty=True)
+        design["codes"], reading = [codes[at] for at in order], f"{reading}, and the codes"
+    # The problem sets these itself.
+    given = [
+        at
+        for at, each in enumerate(labels)
+        if each in ("delay_ps", *(t for ts in EXTRAS.values() for t in ts))
+    ]
+    table.account_for(account, reading, [*dict(weight_columns(table.titles)), *given])
+    return design | {"weights": np.column_stack([weights.real, weights.imag])[order].tolist()}
+
+
+def _beams(table: Table, account: Account, wavelength_m: float | None) -> list[dict[str, Any]]:
+    """The rows of each direction, as a design."""
+    labels, beams = [label(title) for title in table.titles], list[dict[str, Any]]()
+    angles = [table.numbers(labels.index(each)).tolist() for each in ("theta_deg", "phi_deg")]
+    names = table.texts(labels.index("beam")) if "beam" in labels else [""] * len(table.rows)
+    grouped: dict[tuple[float, float, str], list[Row]] = {}
+    for theta, phi, name, row in zip(angles[0], angles[1], names, table.rows, strict=True):
+        grouped.setdefault((theta, phi, name), []).append(row)
+    for (theta, phi, _), rows in grouped.items():
+        design = _elements(replace(table, rows=rows), Account() if beams else account, wavelength_m)
+        beams.append({"theta_deg": theta, "phi_deg": phi, "design": design})
+    account.notes.append(f"It has {len(beams)} beams, all read like those rows.")
+    return beams
 
 
 def design_csv(problem: Problem, design: dict[str, Any] | None, x: list[float]) -> str:
@@ -173,6 +203,22 @@ def design_csv(problem: Problem, design: dict[str, Any] | None, x: list[float]) 
     space = problem.space
     if not (design and {"positions", "weights"} <= set(design) and problem.offers(Buildable)):
         return csv_text(["name", "value"], zip(space.names, x, strict=True))
+    return csv_text([*COLUMNS, *extra_columns(design)], _rows(design))
+
+
+def _rows(design: dict[str, Any]) -> list[list[object]]:
     weights = np.array(design["weights"]) @ [1, 1j]
-    rows = np.column_stack([design["positions"], np.abs(weights), np.angle(weights, deg=True)])
-    return csv_text(COLUMNS, (rows + 0.0).tolist())
+    rows = np.column_stack([design["positions"], np.abs(weights), np.angle(weights, deg=True)]) + 0.0
+    return [[*row, *more] for row, *more in zip(rows.tolist(), *extra_columns(design).values(), strict=True)]
+
+
+def beam_table_csv(beams: Sequence[dict[str, Any]]) -> str:
+    """A row for each beam and element."""
+    return csv_text(
+        ["beam", "theta_deg", "phi_deg", "element", *COLUMNS, *extra_columns(beams[0]["design"])],
+        (
+            [beam["beam"], beam["theta_deg"], beam["phi_deg"], element, *row]
+            for beam in beams
+            for element, row in enumerate(_rows(beam["design"]), 1)
+        ),
+    )

@@ -9,7 +9,7 @@ from antopt.core.space import Array
 from antopt.formats import columns, foreign
 from antopt.formats.account import Account
 from antopt.formats.table_files import read_table
-from antopt.formats.tables import Table
+from antopt.formats.tables import Table, label
 
 MAX_LAYOUT_BYTES = 2**23
 EARTH_RADIUS_M, EARTH_ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
@@ -101,8 +101,30 @@ def positions_of(table: Table) -> tuple[Array, str | None, str]:
     return np.column_stack([first, second, third]), unit, reading
 
 
-def read_layout(path: Path, account: Account) -> tuple[Array, str | None]:
-    """Positions (elements, 3) from named columns, or from up to three bare ones; and any unit."""
+def _mounting(table: Table) -> dict[str, Array]:
+    """Those of subarrays, normals and rolls_deg that the table has."""
+
+    def column(*names: str) -> int | None:
+        return table.single([at for at, title in enumerate(table.titles) if label(title) in names], names[0])
+
+    found, axes = {}, [column(f"n{axis}", f"n_{axis}", f"normal_{axis}", f"normal{axis}") for axis in "xyz"]
+    if (
+        at := column("subarray", "sub_array", "subarray_id", "subarray_number", "subarray_index")
+    ) is not None:
+        found["subarrays"] = np.array(table.texts(at))
+    if given := [at for at in axes if at is not None]:
+        if len(given) < 3:
+            raise table.refusal("normals need all of nx, ny and nz.")
+        found["normals"] = np.column_stack([table.numbers(at) for at in given])
+    if (at := column("roll_deg", "roll_rad", "roll")) is not None:
+        if (unit := label(table.titles[at])[5:]) not in columns.RADIANS:
+            raise table.refusal("roll needs a unit. Call it roll_deg.")
+        found["rolls_deg"] = np.degrees(table.numbers(at) * columns.RADIANS[unit])
+    return found
+
+
+def read_layout(path: Path, account: Account) -> tuple[Array, str | None, dict[str, Array]]:
+    """Positions (elements, 3) from named columns, or from up to three bare ones; any unit; and how they are mounted."""
     with foreign.naming(
         path, "Save the positions as a table of x, y and z, or give them to antopt.array_problem."
     ):
@@ -111,8 +133,9 @@ def read_layout(path: Path, account: Account) -> tuple[Array, str | None]:
         )
         if table.titles:
             positions, unit, reading = positions_of(table)
-            table.account_for(account, reading + f", in {unit}" * bool(unit))
-            return positions, unit
+            mounting = _mounting(table)
+            table.account_for(account, ", and ".join([reading + f", in {unit}" * bool(unit), *mounting]))
+            return positions, unit, mounting
         if table.width > 3:
             raise InputError(f"{path} has {table.width} columns and no header. Name the columns x, y and z.")
         table.require(range(table.width))
@@ -127,4 +150,4 @@ def read_layout(path: Path, account: Account) -> tuple[Array, str | None]:
         account.warnings.append(
             f"The first column of {path.name} is taken as x, but may count the rows. Add a header."
         )
-    return np.pad(given, ((0, 0), (0, 3 - table.width))), None
+    return np.pad(given, ((0, 0), (0, 3 - table.width))), None, {}

@@ -137,6 +137,22 @@ class Table:
         )
 
 
+def whole_numbers(table: Table, column: int, empty: bool = False) -> list[int | None]:
+    """Codes, in decimal or as 0x1F and 0b101. With `empty`, a cell may be blank."""
+    table._used.add(column)
+    found: list[int | None] = []
+    for (line, _), cell in zip(
+        table.rows, table.cells(column) if empty else table.texts(column), strict=True
+    ):
+        match = re.fullmatch(r"(\d{1,9})(?:[.,]0*)?|(0x[\da-f]{1,7}|0b[01]{1,28})", _plain(cell).lower())
+        if cell and not match:
+            raise InputError(
+                f"{table.path}, line {line}: {table.name(column)} is {cell[:40]!r}, which is no whole number."
+            )
+        found.append(match and (int(match[1]) if match[1] else int(match[2], 0)))
+    return found
+
+
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """CSV with numbers in full, and with text that a spreadsheet will not run as a formula."""
 

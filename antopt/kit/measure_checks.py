@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from antopt.arrays import ArrayProblem
 from antopt.arrays.field.beam import Beam
 from antopt.core.errors import InputError
+from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.space import Array
 from antopt.core.specs import parse_spec
@@ -50,7 +50,7 @@ def builds(registry: Registry, spec: str) -> dict[str, Build]:
         if found and "shape" in array.get("beam", {}):
             break  # it is for measures that need one
 
-        def build(description: dict[str, Any] = array | {"goals": {name: goal}}) -> ArrayProblem:
+        def build(description: dict[str, Any] = array | {"goals": {name: goal}}) -> Problem:
             return described(description, measures)
 
         try:

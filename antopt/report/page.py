@@ -12,30 +12,44 @@ from typing import Any
 import jinja2
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic_core import to_jsonable_python
 
 from antopt.bench.anytime import HEADLINE
 from antopt.bench.comparison import SIGNS, Comparison, versus
 from antopt.bench.statistics import TRACKS, too_few_seeds, win_share
 from antopt.bench.summary import causes, sign_of
 from antopt.core.figures import Figure
-from antopt.formats.design_files import design_csv
+from antopt.formats.design_files import beam_table_csv, design_csv
 from antopt.report import charts, words
 from antopt.report.study import Study
 from antopt.runs.record import Member, Scored
 
-SCRIPTS = ("parts.js", "plots.js", "explorer.js", "comparison.js", "page.js")
+SCRIPTS = ("parts.js", "plots.js", "explorer.js", "beams.js", "comparison.js", "page.js")
 MISSING = 65535
 RUN_FIELDS = {
     "seed",
     "status",
     "cause",
     "bound",
+    "rounded",
     "notes",
     "evaluations",
     "cpu_seconds",
     "track",
     "hypervolume",
 }
+BEAM_FIELDS = (
+    "theta_deg",
+    "phi_deg",
+    "objectives",
+    "constraints",
+    "metrics",
+    "broken",
+    "warnings",
+    "errors",
+    "bound",
+    "rounded",
+)
 FRONT_BYTES = 8_000_000  # of figures per problem
 
 
@@ -75,7 +89,9 @@ def _design(study: Study, design: Scored | Member) -> dict[str, Any]:
     data = design.model_dump(
         mode="json", include={"objectives", "constraints", "metrics", "broken", "warnings", "errors"}
     )
-    if study.problem and design.x:
+    if beams := getattr(design, "beams", None):
+        data |= {"csv": beam_table_csv(beams), "file": "beam_table.csv"}
+    elif study.problem and design.x:
         data["csv"] = design_csv(study.problem, design.design, design.x)
     return data
 
@@ -152,6 +168,11 @@ def _problem(study: Study, pack: _Arrays, choices: Sequence[str]) -> dict[str, A
         | {"solver": best.solver_label},
         "figures": [] if first.has_front else [_figure(each, pack) for each in study.figures],
         "fronts": _fronts(study, pack),
+        "beams": [
+            to_jsonable_python({key: beam.get(key) for key in BEAM_FIELDS}, inf_nan_mode="null")
+            | {"figures": [_figure(each, pack, most=100) for each in figures if not each.relief]}
+            for beam, figures in study.drawn_beams()
+        ],
         "drawable": study.problem is not None,
     }
 

@@ -30,6 +30,7 @@ STYLE: Any = {
 }
 DASHES, MARKERS = ("-", "--", ":", "-."), "os^DvX*"  # in the order of those in `charts`
 REFERENCE_LOOKS: dict[str, Any] = {"start": ((0, (3, 1.5)), "o"), "paper": ("-.", "D")}
+MOST_NAMED = 12  # lines in a legend
 styled = matplotlib.rc_context(STYLE)
 
 
@@ -137,6 +138,8 @@ def figure(plot: Figure, title: str) -> Picture:
     ]
     for series in plot.series:
         _series(axes, series, own, named=not image)
+    for line in axes.lines if len(own) > MOST_NAMED else ():
+        line.set(label="_" if line.get_label() in own else line.get_label())
     if plot.y_limits:
         axes.set_ylim(plot.y_limits)
     if plot.equal_axes:

@@ -3,7 +3,7 @@
 import contextlib
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,12 @@ import numpy as np
 from antopt.bench import store
 from antopt.core.capabilities import Exportable
 from antopt.core.errors import AntoptWarning, InputError
+from antopt.core.parts import Divisible
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.simulation import Simulation
 from antopt.core.task import Task
-from antopt.formats.design_files import design_csv
+from antopt.formats.design_files import beam_table_csv, design_csv
 from antopt.formats.tables import csv_text
 from antopt.report.outbox import Outbox
 from antopt.runs.execution import so_far
@@ -67,16 +68,14 @@ class ResultFolder:
 
     def meanwhile(self, task: Task, *_: object) -> None:
         """As a task's observer: keep result.json current, in case the process dies. It takes 2% of the time at most."""
-        began = time.monotonic()
-        if (
-            began >= self._due
-            and not self._finished
-            and (self._planned.has_front or task.best is not self._saved)
-        ):
+        if time.monotonic() >= self._due and (self._planned.has_front or task.best is not self._saved):
             self._saved = task.best
+            self.keep_current(lambda: so_far(self._planned, self._problem, task, status="crashed"))
+
+    def keep_current(self, record: Callable[[], Record]) -> None:
+        if (began := time.monotonic()) >= self._due and not self._finished:
             with contextlib.suppress(InputError):
-                record = so_far(self._planned, self._problem, task, status="crashed", cause=UNFINISHED)
-                record.save(self._out.folder / RESULT)
+                updated(record(), status="crashed", cause=UNFINISHED).save(self._out.folder / RESULT)
             self._due = began + 50 * (time.monotonic() - began)
 
     def write(self, record: Record, registry: Registry) -> None:
@@ -103,8 +102,14 @@ def _write_files(out: Outbox, record: Record, problem: Problem, registry: Regist
     from antopt.report.folder import Report
 
     design = record.front[record.pick.index] if record.front and record.pick else record
-    x, others = design.x or [], charts.reference_designs(problem)
+    x, others = design.x or [], {} if record.beams else charts.reference_designs(problem)
     files: dict[str, str | bytes] = {"design.csv": design_csv(problem, design.design, x)}
+    if record.beams and isinstance(problem, Divisible):
+        overlay = problem.overlay({beam["beam"] - 1: beam["x"] for beam in record.beams})
+        files = {
+            "beam_table.csv": beam_table_csv(record.beams),
+            "beams.png": pictures.figure(overlay, record.problem).data(),
+        }
     if problem.offers(Exportable) and isinstance(problem, Exportable):
         files |= problem.exports(np.array(x))
     if record.front:

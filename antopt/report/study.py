@@ -13,6 +13,7 @@ from antopt.bench.anytime import Anytime
 from antopt.bench.summary import Standing, loss, sign_of
 from antopt.core.errors import InputError
 from antopt.core.figures import Figure
+from antopt.core.parts import Divisible
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.simulation import is_free
@@ -74,7 +75,11 @@ class Study:
 
     @cached_property
     def others(self) -> dict[str, Scored]:
-        return charts.reference_designs(self.problem) if self.problem else {}
+        return (
+            charts.reference_designs(self.problem)
+            if self.problem and not isinstance(self.problem, Divisible)
+            else {}
+        )
 
     @cached_property
     def best(self) -> Record | None:
@@ -85,6 +90,8 @@ class Study:
     def figures(self) -> list[Figure]:
         if not (self.problem and self.best and self.best.x):
             return []
+        if isinstance(self.problem, Divisible):
+            return [self.problem.overlay({beam["beam"] - 1: beam["x"] for beam in self.best.beams or []})]
         label = self.best.solver if len(self.entries) > 1 else "result"
         return charts.design_figures(self.problem, self.best.x, label, self.others)
 
@@ -143,3 +150,15 @@ class Study:
         for _, member in sorted(ranked, key=lambda pair: pair[0]):
             if self.problem and time.monotonic() < deadline:
                 yield member, charts.design_figures(self.problem, member.x, "design", {})
+
+    def drawn_beams(self) -> Iterator[tuple[dict[str, Any], list[Figure]]]:
+        """The best table's beams, with their figures while time lasts."""
+        deadline = time.monotonic() + DRAWING_SECONDS
+        for beam in (self.best and self.best.beams) or []:
+            if isinstance(self.problem, Divisible) and time.monotonic() < deadline:
+                yield (
+                    beam,
+                    charts.design_figures(self.problem.parts[beam["beam"] - 1], beam["x"], "design", {}),
+                )
+            else:
+                yield beam, []

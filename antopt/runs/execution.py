@@ -11,12 +11,14 @@ from threadpoolctl import threadpool_limits
 
 from antopt.core import calibration
 from antopt.core.errors import SolverError, describe
+from antopt.core.parts import Divisible
 from antopt.core.problem import Evaluation, Problem
 from antopt.core.registry import Registry
 from antopt.core.simulation import Simulation
 from antopt.core.solver import Solver, prepare, skip_reason
 from antopt.core.space import Array
 from antopt.core.task import Task
+from antopt.runs import parts
 from antopt.runs.fronts import add_bound, front_fields
 from antopt.runs.record import Record, Trace, score_fields, updated
 
@@ -36,6 +38,8 @@ def execute(
 
     However it ends, the record holds the best design so far. `watch` gets the task as it starts.
     """
+    if problem.offers(Divisible) and isinstance(problem, Divisible):
+        return _execute_parts(registry, planned, problem, solver)
     task, failures = None, _Failures(problem, observer)
     try:
         if reason := skip_reason(solver, problem):
@@ -75,6 +79,19 @@ def execute(
         return failures.added_to(record), error
 
 
+def _execute_parts(
+    registry: Registry, planned: Record, problem: Divisible, solver: Solver
+) -> tuple[Record, BaseException | None]:
+    """One after the other."""
+    records, error = {}, None
+    seconds = planned.seconds and planned.seconds / len(problem.parts)
+    for index, (own, part) in enumerate(parts.part_plans(planned, problem, seconds)):
+        records[index], error = execute(registry, own, part, solver)
+        if records[index].status != "ok":
+            break
+    return parts.joined(planned, problem, records, isinstance(error, KeyboardInterrupt)), error
+
+
 def so_far(planned: Record, problem: Problem, task: Task, **ending: Any) -> Record:
     """The record of all that a task has found."""
     assert task.best
@@ -82,6 +99,8 @@ def so_far(planned: Record, problem: Problem, task: Task, **ending: Any) -> Reco
     spent, archive = _spent(planned, task), copy.deepcopy(task._keeper.archive)
     designs = [*archive.members()[0]] if archive else []
     record = updated(planned, **spent, **scored(planned, problem, designs or [task.best.x]), **ending)
+    if task.rounded is not None and not record.has_front:
+        record.rounded = next(iter(problem.score(task.rounded).objectives.values()))
     for member in record.front or []:
         add_bound(member, task.objectives, task._keeper.proofs)
     return record

@@ -57,6 +57,7 @@ class Scored(BaseModel):
     x: list[float] | None = None
     design: dict[str, Any] | None = None
     errors: dict[str, Any] | None = None
+    beams: list[dict[str, Any]] | None = None
 
     @classmethod
     def of(cls, problem: Problem, score: Score) -> Self:
@@ -139,6 +140,8 @@ class Record(Scored):
     track: Literal["black-box", "structured"] = "black-box"
     cpu_seconds: float = 0.0
     bound: float | None = None
+    rounded: float | None = None
+    """For discrete states, the objective that plain rounding of the continuous optimum gives."""
     front: list[Member] | None = None
     knee: int | None = None
     pick: Pick | None = None

@@ -1,5 +1,6 @@
 """An array file with the truth behind it."""
 
+import copy
 import itertools
 import json
 
@@ -33,6 +34,9 @@ class Case:
         array, beam = file["array"], file.setdefault("beam", {})
         self.home = np.vstack([home, *([wire["x"], wire["y"], 0] for wire in array.get("passive", []))])
         self.is_difference = beam.get("shape") == "difference"
+        self.alive = ~np.isin(np.arange(len(self.home)) + 1, array.get("failed", []))
+        self.groups = np.arange(len(self.home))  # the generator sets any subarrays, frames and states
+        self.frames = self.states = None
         line = not self.home[:, 1:].any()
         self.cut = beam.get("cut", "azimuth" if "dipoles" in array else line and beam.get("phi_deg", 0) == 0)
         thetas = listed(beam.get("theta_deg", 90 * (self.cut == "azimuth")))
@@ -44,6 +48,19 @@ class Case:
         self.all_round = not one_side if self.cut == "azimuth" else self.top == 180
         self.hertz = [1e9 * float(each.split()[0]) for each in listed(file.get("frequency", "1 GHz"))]
 
+    def steered_for(self, positions):
+        """The points that phases are steered for, and those that delays are set for."""
+        centres = np.array([positions[self.groups == group].mean(0) for group in self.groups])
+        steering, phases = self.file["beam"].get("steering"), self.file["vary"].get("phases")
+        by_subarray = isinstance(phases, dict) and phases.get("per") and steering != "delay"
+        return centres if by_subarray else positions, {"delay": positions, "subarray_delay": centres}.get(
+            steering, 0 * positions
+        )
+
+    def of_beam(self, index):
+        vars(other := copy.copy(self))["looks"] = [self.looks[index]]
+        return other
+
     def scenes(self, positions, weights):
         return [
             Scene(self, positions, weights, look, f / self.hertz[0])
@@ -52,10 +69,10 @@ class Case:
         ]
 
     def start(self):
-        steered = np.exp(-1j * K * self.home @ unit(*self.looks[0])) * (
+        steered = np.exp(-1j * K * self.steered_for(self.home)[0] @ unit(*self.looks[0])) * (
             np.arange(len(self.home)) < self.count
         )
-        return self.scenes(self.home, steered * self.signs)
+        return self.scenes(self.home, steered * self.signs * self.alive)
 
     @property
     def signs(self):
@@ -76,6 +93,13 @@ class Case:
         ).items():
             lines += ["", f"[{name}]"] + [f"{key} = {toml(value)}" for key, value in keys.items()]
         (folder / "array.toml").write_text("\n".join(lines).lstrip() + "\n")
+        if self.states is not None:
+            rows = [
+                f"{element},{code},{20 * np.log10(abs(gain))},{np.angle(gain, deg=True)}"
+                for element, own in enumerate(self.states, 1)
+                for code, gain in enumerate(own)
+            ]
+            (folder / "chip.csv").write_text("\n".join(["element,code,gain_db,phase_deg", *rows]))
         if self.moments is not None:
             self.write_patterns(folder / "patterns.csv")
         if self.scattering is not None:
@@ -138,26 +162,48 @@ def worst(scenes, goal):
     return (np.min if is_lowest(goal) else np.max)([scene.bracket(goal) for scene in scenes], axis=0).tolist()
 
 
-def broken_rules(case, positions, weights):
+def broken_rules(case, positions, weights, codes):
     """What a design breaks of [vary]."""
     vary, sizes, home = case.file["vary"], abs(weights[: case.count]) / abs(weights).max(), case.home
     on, turns = (
         sizes > 1e-9,
-        (weights * case.signs * np.exp(1j * K * positions @ unit(*case.looks[0])))[: case.count],
+        (weights * case.signs * np.exp(1j * K * case.steered_for(positions)[0] @ unit(*case.looks[0])))[
+            : case.count
+        ],
     )
 
     def option(key, name):
         return vary[key].get(name) if isinstance(vary.get(key), dict) else None
 
-    fed = case.signs[: case.count] != 0
-    rules = {"passive weights": weights[case.count :].any()}
+    fed = (case.signs * case.alive)[: case.count] != 0
+    rules = {"passive weights": weights[case.count :].any(), "dead weights": weights[~case.alive].any()}
+    # What is left for the phase shifters, once the delays have done their part.
+    set_to = (weights * np.exp(1j * K * case.steered_for(positions)[1] @ unit(*case.looks[0])))[: case.count]
+    if case.states is not None:
+        wanted = [own[code] for own, code in zip(case.states, codes, strict=True) if code is not None]
+        return [
+            name
+            for name, broken in (rules | {"states": not np.allclose(set_to[fed], wanted)}).items()
+            if broken
+        ]
+    together = (case.groups[: case.count, None] == case.groups[: case.count])[fed][:, fed]
+    if option("amplitudes", "per"):
+        rules["amplitudes per subarray"] = abs(np.subtract.outer(*[sizes[fed]] * 2)[together]).max() > 1e-3
+    if option("phases", "per"):
+        own = (set_to if option("phases", "bits") else turns)[fed]
+        rules["phases per subarray"] = abs(np.angle(np.outer(own, own.conj())[together] + 1e-12)).max() > 1e-3
+    if step_db := option("amplitudes", "step_db"):
+        steps = -20 * np.log10(sizes[fed]) / step_db
+        rules["attenuator"] = (
+            abs(steps - steps.round()).max() > 1e-3 or steps.max() > 2 ** option("amplitudes", "bits") - 0.5
+        )
     rules["max_ratio"] = (ratio := option("amplitudes", "max_ratio")) and sizes[fed].min() * ratio < 0.999
     rules["equal amplitudes"] = (
         "amplitudes" not in vary and sizes[on if "thinning" in vary else fed].min() < 0.999
     )
     rules["steered phases"] = "phases" not in vary and abs(np.angle(turns[on] / turns[on][0])).max() > 1e-3
     if bits := option("phases", "bits"):
-        driven = weights[: case.count][on]
+        driven = set_to[on]
         rules["bits"] = abs(np.angle((driven / driven[0]) ** 2**bits)).max() > 1e-3 * 2**bits
     if case.is_difference:
         rules["odd"] = abs((turns * case.signs[: case.count]).sum()) > 1e-3
@@ -169,7 +215,9 @@ def broken_rules(case, positions, weights):
             gaps = np.linalg.norm(centred[:, None] * flip - centred, axis=2)
             mirrored = gaps.min(1).max() < 1e-5
             rules[f"symmetry {flip}"] = (
-                abs(sizes - sizes[gaps.argmin(1)]).max() > 1e-3 if mirrored else "positions" in vary
+                abs(sizes - sizes[gaps.argmin(1)])[fed & fed[gaps.argmin(1)]].max(initial=0) > 1e-3
+                if mirrored
+                else "positions" in vary
             )
     moves = np.linalg.norm(positions - home, axis=1).max()
     if "positions" not in vary:

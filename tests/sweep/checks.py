@@ -1,5 +1,7 @@
 """What must hold of every case."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 import antopt
@@ -144,9 +146,27 @@ def check_tolerant(case, problem):
         yield "limits do not hold under errors", f"{misses} of 60 arrays miss them"
 
 
+def check_table(case, problem, out):
+    record = antopt.solve(problem, budget=2 * BUDGET, out=out)
+    for index, beam in enumerate(record.beams):
+        yield from compare(
+            own := case.of_beam(index), problem.parts[index], SimpleNamespace(**beam), f"beam {index}"
+        )
+        for rule in broken_rules(own, *unpack(beam["design"]), beam.get("codes")):
+            yield f"[vary] broken: {rule}", f"beam {index}"
+    again = antopt.score(problem, out / "beam_table.csv")
+    for first, second in zip(record.beams, again.beams, strict=True):
+        changed = differences(case, SimpleNamespace(**first), SimpleNamespace(**second))
+        if changed or first.get("codes") != second.get("codes"):
+            yield "round trip: beam_table.csv", "; ".join(changed)
+
+
 def check(case, seed, folder):
     """Every miss of one case, as (kind, details)."""
     problem = antopt.load_problem(case.write(folder))
+    if case.file["beam"].get("table"):
+        yield from check_table(case, problem, folder / "out")
+        return
     if "errors" in case.file:
         yield from check_tolerant(case, problem)
         return
@@ -159,7 +179,7 @@ def check(case, seed, folder):
 
     positions, weights = unpack(record.design)
     if record.feasible:
-        for rule in broken_rules(case, positions, weights):
+        for rule in broken_rules(case, positions, weights, record.design.get("codes")):
             yield f"[vary] broken: {rule}", str(case.file["vary"])
     start, goal = antopt.score(problem, problem.space.start), case.file["goals"]["g0"]
     sign, value, first = -1 if is_lowest(goal) else 1, record.objectives["g0"], start.objectives["g0"]
@@ -168,6 +188,7 @@ def check(case, seed, folder):
     elif (
         not record.feasible
         and not isinstance(case.file["vary"].get("phases"), dict)
+        and case.states is None
         and "default_loss_limit" not in record.constraints
     ):
         yield "infeasible though the array as given meets the limits", str(record.broken)
@@ -184,7 +205,7 @@ def check(case, seed, folder):
     if changed := differences(case, record, again):
         yield "round trip: design", "; ".join(changed)
     if out and "frequency" in case.file:
-        table = np.loadtxt(out / "elements_mm.csv", delimiter=",", skiprows=1)
+        table = np.loadtxt(out / "elements_mm.csv", delimiter=",", skiprows=1, usecols=range(6))
         back = 10 ** (table[:, 4] / 20) * np.exp(1j * np.radians(table[:, 5]))
         moved = abs(table[:, 1:4] / 1e3 * case.hertz[0] / LIGHT - positions).max()
         if moved > 1e-6 or abs(back - weights / abs(weights).max()).max() > 1e-6:

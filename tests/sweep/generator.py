@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from sweep.cases import HIGHER_IS_BETTER, Case, worst
+from sweep.hardware import add_hardware
 from sweep.regions import unit
 
 TAKES_REGION = ("peak_level", "sidelobe_power", "mean_level", "mean_directivity", "peak_directivity")
@@ -56,6 +57,15 @@ def generate(seed):
             {"grid": {"elements": [nx, ny], "spacing": gap}},
             np.array([[x, y, 0] for y in row(ny) for x in row(nx)]),
         )
+        if chance(0.3):
+            shape = "triangular"
+            array["grid"] |= {
+                "lattice": shape,
+                "outline": pick("circle", "rectangle") if nx * ny > 6 else "rectangle",
+            }
+            home[:, 0] += gap * (np.repeat(np.arange(ny), nx) % 2 / 2 - 1 / 4)
+            inside = ((home[:, :2] / [nx, ny] * 2 / gap) ** 2).sum(1) <= 1
+            home = home[inside | (array["grid"]["outline"] != "circle")]
     elif shape == "hex":
         cells = [(a, b) for b in (-1, 0, 1) for a in (-1, 0, 1) if abs(a + b) <= 1]
         array, home = (
@@ -158,6 +168,8 @@ def generate(seed):
 
     file |= {"array": array, "beam": beam, "vary": vary, "goals": {}}
     case = Case(file, home, moments, scattering, pick(5, 6))
+    if "shape" not in beam and chance(0.45):
+        add_hardware(case, rng)
     top, centre, key = (
         case.top,
         case.looks[0][cut == "azimuth"],

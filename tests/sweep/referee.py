@@ -41,7 +41,10 @@ class Scene:
     def __init__(self, case, positions, weights, look_deg, scale):
         self.case, self.array, self.look_deg, self.scale = case, case.file["array"], look_deg, scale
         self.look, self.places = unit(*look_deg), positions * scale
-        self.weights = weights * np.exp(-1j * K * positions @ (self.look - unit(*case.looks[0])))
+        shifted, delayed = case.steered_for(positions)
+        self.weights = weights * np.exp(
+            -1j * K * (shifted @ (self.look - unit(*case.looks[0])) + (scale - 1) * delayed @ self.look)
+        )
         self.size = max(np.linalg.norm(np.ptp(self.places, axis=0)), 1)
         self.drive = np.eye(len(weights))  # from weights to the sources' strengths
         if wires := self.array.get("dipoles"):
@@ -68,7 +71,7 @@ class Scene:
                 max(self.lobes_deg[::-1], key=lambda at: self.co_polar(at) * (1 + 1e-9 * (at > self.centre)))
             )
             at_look = self.ports(self.look)[:, : case.count]
-        self.strengths = abs(self.co @ at_look)
+        self.strengths = abs(self.co @ at_look) * case.alive[: case.count]
         self.best = np.linalg.norm(self.strengths) ** 2
         self.reference = abs(self.co @ at_look @ self.weights[: case.count]) ** 2
 
@@ -89,6 +92,7 @@ class Scene:
         before, here, after = (
             self.co @ self.ports(self.along(self.centre + np.array([-1e-4, 0, 1e-4])))[..., : self.case.count]
         )
+        before, here, after = np.array([before, here, after]) * self.case.alive[: self.case.count]
         rates = after - before - here * (here.conj() @ (after - before)) / (here.conj() @ here)
         weights = self.weights[: self.case.count]
         return db((np.linalg.norm(rates) * np.linalg.norm(weights) / abs(rates @ weights)) ** 2)
@@ -137,10 +141,17 @@ class Scene:
     def ports(self, u):
         """The field of a unit weight on each port: (..., components, ports)."""
         phasors = np.exp(1j * K * u @ self.places.T)[..., None, :]
+        if self.case.frames is not None and self.case.moments is not None:
+            turned = [patch(u @ frame, self.case.moments)[..., 0] @ frame.T for frame in self.case.frames]
+            return np.stack(turned, -1) * phasors
         if self.case.moments is not None:
             return patch(u, self.case.moments) * phasors
         if "cosine" in self.array:
-            z = u[..., 2, None, None]
+            z = (
+                u[..., 2, None, None]
+                if self.case.frames is None
+                else (u @ self.case.frames[:, :, 2].T)[..., None, :]
+            )
             return phasors * np.maximum(z, 0) ** (self.array["cosine"] / 2) * (z > -1e-12)
         if "dipoles" in self.array:
             z, half = u[..., 2, None, None], np.pi * self.lengths
@@ -171,7 +182,9 @@ class Scene:
 
     @property
     def lit_deg(self):
-        return min(self.case.top, 90) if "cosine" in self.array else self.case.top
+        return (
+            min(self.case.top, 90) if "cosine" in self.array and self.case.frames is None else self.case.top
+        )
 
     def region(self, goal, top=None):
         case, top = self.case, top or self.case.top
@@ -204,7 +217,7 @@ class Scene:
     def mean(self, goal, exponent):
         u, weights = nodes_of(self.region(goal), self.size)
         total = weights.sum()
-        if "cosine" in self.array and not self.case.cut and "beyond_deg" in goal and self.case.top > 90:
+        if self.lit_deg < self.case.top and not self.case.cut and "beyond_deg" in goal:
             u, weights = nodes_of(self.region(goal, 90), self.size)  # it is zero below, perhaps with a jump
         return db((self.level(u) ** exponent @ weights / total) ** (1 / exponent))
 
@@ -252,7 +265,7 @@ class Scene:
 
     def coherence_loss(self):
         """Fields in volts have no common unit with weights, so there each weight counts with its port's field."""
-        in_volts = "dipoles" in self.array or self.case.moments is not None
+        in_volts = "dipoles" in self.array or self.case.moments is not None or self.case.frames is not None
         sizes = self.weights * (self.co @ self.ports(self.look) if in_volts else 1)
         return db(abs(sizes).sum() ** 2 / self.reference)
 

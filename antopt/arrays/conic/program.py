@@ -19,7 +19,8 @@ from antopt.arrays.goals import Goal
 from antopt.arrays.measures.cones import Drive, Floor, Mean, Peak, Sent
 from antopt.arrays.measures.geometry import Geometric
 from antopt.arrays.models.model import Model
-from antopt.arrays.variables.excitations import FreePhases, Steered, Taper
+from antopt.arrays.variables.blocks import Sharing
+from antopt.arrays.variables.excitations import FreePhases, SharedPhases, Steered, Taper
 from antopt.arrays.variables.layouts import FixedLayout
 from antopt.arrays.variables.mapping import Variables
 from antopt.core.programs import Ball, Rows
@@ -53,7 +54,10 @@ class ArrayProgram:
         alone: bool,
         geometry: Array,
     ) -> None:
-        require(type(variables.amplitudes) is Taper and type(variables.phases) in (FreePhases, Steered))
+        require(
+            type(variables.amplitudes) is Taper
+            and type(variables.phases) in (FreePhases, SharedPhases, Steered)
+        )
         if len(geometry):
             held = FixedLayout(variables.layout.decode(geometry[None])[0])
             variables = Variables(
@@ -63,9 +67,16 @@ class ArrayProgram:
             geometry,
             [isinstance(goal.measure, Geometric) and bool(len(geometry)) for goal, _ in goals],
         )
-        taper, self._free = variables.amplitudes, type(variables.phases) is FreePhases
+        taper, self._free = variables.amplitudes, isinstance(variables.phases, FreePhases)
         assert isinstance(taper, Taper)
-        require(not self._free or (np.isinf(taper.max_ratio) and not taper.sharing.symmetric))
+        self._phases, groups = (
+            variables.phases,
+            getattr(variables.phases, "sharing", Sharing(variables.active, False)),
+        )
+        require(
+            not self._free
+            or (np.isinf(taper.max_ratio) and np.array_equal(taper.sharing.index, groups.index))
+        )
         convex = [g.measure.convex and (g.sign < 0) == g.measure.higher_is_better for g, _ in goals]
         require(convex[0] and np.logical_or(convex, fixed).all())
         self._taper, self.max_ratio, self._live = (
@@ -130,12 +141,8 @@ class ArrayProgram:
     def to_x(self, z: Array) -> Array:
         weights = (self._unknowns.basis @ z)[self._live]
         sizes = np.abs(weights) / np.abs(weights).max()
-        own = (
-            [sizes, np.angle(weights * weights.sum().conj())]
-            if self._free
-            else [self._taper.sharing.mean(sizes)]
-        )
-        return np.concatenate([self._geometry, *own])
+        phases = self._phases.encode(np.angle(weights * weights.sum().conj()))
+        return np.concatenate([self._geometry, self._taper.encode(sizes), phases])
 
     def _gains_at(self, number: int, directions: Array) -> Array:
         cone = self._cones[number][1]

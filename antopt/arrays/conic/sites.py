@@ -41,15 +41,27 @@ class Site:
         return bool(fields[1:].max(initial=0) > 1e-4 * fields.max())
 
     @cached_property
+    def _steered(self) -> Array | None:
+        """The k of weights exp(-j 2 pi r . k): the look direction, or under delays that times `scale`."""
+        beam, fed = self.beam, self.beam.weights[0] != 0
+        for k in (beam.setup.look, self.scale * beam.setup.look):
+            if np.abs(beam.weights[0] - np.exp(-2j * np.pi * self.own.positions[0] @ k))[fed].max() < 1e-9:
+                return k
+        return None
+
+    @property
+    def steered(self) -> Array:
+        assert self._steered is not None
+        return self._steered
+
+    @cached_property
     def is_plain(self) -> bool:
-        """The field is one element's pattern times the sum of weights exp(j 2 pi r . k), for k = scale u - look."""
-        beam = self.beam
-        steering = np.exp(-2j * np.pi * self.own.positions[0] @ beam.setup.look)
-        uncoupled = beam.model.shared_pattern and type(beam).currents is Beam.currents
-        return uncoupled and bool(np.abs(beam.weights[0] - steering).max() < 1e-9)
+        """The field is one element's pattern times the sum of weights exp(j 2 pi r . k), for k = scale u - steered."""
+        uncoupled = self.beam.model.shared_pattern and type(self.beam).currents is Beam.currents
+        return uncoupled and self._steered is not None
 
     def wave_vectors(self, directions: Array) -> Array:
-        return np.asarray(self.scale * directions - self.beam.setup.look)
+        return np.asarray(self.scale * directions - self.steered)
 
     def element_sizes(self, directions: Array) -> Array:
         factor = self.beam.element_factor(directions)

@@ -63,6 +63,15 @@ class Beam(Sources):
         """For one design, the co-polar look field of a unit weight on each element."""
         return np.asarray(self.steering(self.setup.look[None])[0, 0])
 
+    @property
+    def usable_responses(self) -> Array:
+        """The same, but nothing from elements that have failed."""
+        return (
+            np.where(np.isin(np.arange(self.weights.shape[1]), self.setup.dead), 0, self.look_responses)
+            if self.setup.dead
+            else self.look_responses
+        )
+
     @cached_property
     def look_slope(self) -> Array:
         """The slope of ln |look field|, (1, n)."""

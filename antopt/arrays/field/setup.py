@@ -25,6 +25,8 @@ class Setup:
     """The variables move elements."""
     switched: bool = False
     """The variables switch elements on and off."""
+    dead: tuple[int, ...] = ()
+    """The elements that have failed."""
     null: Array | None = None
     """For a difference beam, the direction that it is steered to. `look` is then its higher lobe's peak."""
 

@@ -13,7 +13,7 @@ from antopt.core.space import Array
 
 def _full_drive(beam: Beam) -> Array:
     """The look field of unit weights that are all in phase there, (batch,)."""
-    return np.array([np.abs(one.look_responses).sum() + TINY for one in beam.each()])
+    return np.array([np.abs(one.usable_responses).sum() + TINY for one in beam.each()])
 
 
 class EirpLoss(Measure):

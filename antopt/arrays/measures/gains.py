@@ -118,7 +118,7 @@ class GainLoss(RealizedGain):
     cones = RealizedGain.cones
 
     def _scale(self, beam: Beam) -> Array:
-        return np.array([1 / (np.linalg.norm(one.look_responses) ** 2 + TINY) for one in beam.each()])
+        return np.array([1 / (np.linalg.norm(one.usable_responses) ** 2 + TINY) for one in beam.each()])
 
     def values(self, beam: Beam) -> Array:
         return -super().values(beam)
@@ -130,7 +130,7 @@ class GainLoss(RealizedGain):
         still = np.zeros((1, *beam.positions.shape[1:]))
         best = beam.model(
             beam.positions,
-            beam.look_responses.conj()[None],
+            beam.usable_responses.conj()[None],
             beam.setup,
             lambda _, by_positions: beam.pull(None, still if by_positions is None else by_positions),
         )
@@ -140,7 +140,7 @@ class GainLoss(RealizedGain):
 def loss_db(beam: Beam) -> float:
     """One design's gain loss. Elements that thinning has switched off do not count."""
     counted = (beam.weights[0] != 0) | (not beam.setup.switched)
-    best = np.linalg.norm(beam.look_responses[counted]) * np.linalg.norm(beam.weights)
+    best = np.linalg.norm(beam.usable_responses[counted]) * np.linalg.norm(beam.weights)
     return float(decibels(best**2 / beam.look_intensity)[0])
 
 

@@ -26,7 +26,7 @@ class SlopeLoss(SmoothMeasure):
     def _rates(self, beam: Beam) -> Array:
         """The slope of each port's field, less the part that only fills the null, as a unit vector."""
         before, here, after = (
-            self.split.turned(beam, self.split.null_deg + side * _step_deg(beam)).look_responses
+            self.split.turned(beam, self.split.null_deg + side * _step_deg(beam)).usable_responses
             for side in (-1, 0, 1)
         )
         rates = after - before - here * np.vdot(here, after - before) / np.vdot(here, here)

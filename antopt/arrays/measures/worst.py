@@ -1,7 +1,7 @@
 """The same design at other scan angles and frequencies, and the worst of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,13 +11,14 @@ from antopt.arrays.measures.measure import Measure, measured
 from antopt.arrays.models.model import Model
 from antopt.arrays.regions.region import soft_maximum
 from antopt.arrays.regions.split import Split
+from antopt.arrays.variables.feed import Feed
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Phase shifters re-steer the weights to `look`; then the frequency is `scale` times the design's own."""
+    """The `feed` re-steers the weights to `look`; then the frequency is `scale` times the design's own."""
 
     model: Model
     look: Array
@@ -25,6 +26,7 @@ class Case:
     shares_model: bool = False
     """The model is the design's own, and so follows it when that is replaced by a measured one."""
     split: Split | None = None
+    feed: Feed = field(default_factory=Feed)
 
     def aimed(self, beam: Beam) -> Beam:
         """A difference beam looks at its higher lobe, and so must be a batch of one."""
@@ -39,17 +41,19 @@ class Case:
 
     def _beam(self, base: Beam) -> Beam:
         steering = -2 * np.pi * (self.look - base.setup.aim)
-        turns = np.exp(1j * base.positions @ steering)
+        feed, lag = self.feed, -2 * np.pi * (self.scale - 1) * self.look * bool(self.feed.delays)
+        turns = np.exp(1j * (feed.shifted(base.positions) @ steering + feed.delayed(base.positions) @ lag))
         weights = base.weights * turns
 
         def pull(by_weights: Array | None, by_positions: Array | None) -> Array:
             by_positions = None if by_positions is None else self.scale * by_positions
             if by_weights is not None and base.setup.moving:
-                steered = -(by_weights * weights).imag[:, :, None] * steering
+                by_phases = -(by_weights * weights).imag[:, :, None]
+                steered = feed.shifted(by_phases) * steering + feed.delayed(by_phases) * lag
                 by_positions = steered if by_positions is None else steered + by_positions
             return base.pull(None if by_weights is None else by_weights * turns, by_positions)
 
-        real = base.setup.real and not steering.any()
+        real = base.setup.real and not (steering.any() or lag[0])
         setup = replace(base.setup, look=self.look, extent=base.setup.extent * self.scale, real=real)
         return (base.model if self.shares_model else self.model)(
             base.positions * self.scale, weights, setup, pull

@@ -32,7 +32,7 @@ class EmbeddedBeam(PatternedBeam):
     def steering(self, directions: Array) -> Array:
         if not self._unchanging(directions):
             return super().steering(directions.copy())
-        if id(directions) not in self.model.kept:
+        if self.model.kept.get(id(directions), [None])[0] is not directions:  # in another process, ids differ
             self.model.kept[id(directions)] = directions, super().steering(directions.copy())
         return self.model.kept[id(directions)][1]
 

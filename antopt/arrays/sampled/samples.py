@@ -97,7 +97,7 @@ def _on_grid(part: Part, steps: Array) -> Array:
     """Directions whose wave vectors are on the grid, or near it. A step is infinite where the layout has no extent."""
     site, view = part.site, part.view
     if isinstance(view, Zone) and np.isfinite(steps).all():
-        look, scale = site.beam.setup.look, site.scale
+        look, scale = site.steered, site.scale
         u, v = np.meshgrid(*(
             (np.arange((-scale - at) // step, (scale - at) / step) * step + at) / scale
             for at, step in zip(look, steps, strict=False)

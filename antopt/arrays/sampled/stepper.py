@@ -1,6 +1,7 @@
-"""The moves of a fixed layout: elements switched on or off, or phase shifters turned by some steps."""
+"""The moves of a fixed layout: elements switched on or off, or set to a neighbouring code."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,8 +18,8 @@ from antopt.arrays.sampled import table
 from antopt.arrays.sampled.levels import Effects, from_spectrum, from_table
 from antopt.arrays.sampled.samples import Part, parts_in
 from antopt.arrays.sampled.spectrum import Spectrum
-from antopt.arrays.variables.blocks import Sharing
-from antopt.arrays.variables.excitations import BitPhases, FixedAmplitudes, Steered, Thinning
+from antopt.arrays.variables.blocks import Coded, Sharing
+from antopt.arrays.variables.excitations import Steered, Thinning
 from antopt.arrays.variables.mapping import Variables
 from antopt.core.moves import Moves
 from antopt.core.space import Array
@@ -29,6 +30,12 @@ Level = Callable[[Array, Array, float, bool], Effects]
 
 def _is_count(goal: Goal) -> bool:
     return all(type(part.measure) is ElementsOn for part in parts_of([goal])) and goal.measure.unit == ""
+
+
+def _by_parts(by_weights: Array | None, by_positions: Array | None) -> Array:
+    """Slopes by the weights themselves, as real numbers."""
+    assert by_weights is not None
+    return np.hstack([by_weights.real, by_weights.imag])
 
 
 class ArrayStepper:
@@ -48,21 +55,26 @@ class ArrayStepper:
         self._goals, self._beam_of, self._own = goals, beam_of, own
         amplitudes, phases, like = variables.amplitudes, variables.phases, beam_of(x[None])
         self._thinned = type(amplitudes) is Thinning and type(phases) is Steered
-        self._sharing = getattr(amplitudes, "sharing", None) or Sharing(variables.active, False)
+        blocks = zip(variables.blocks, variables.slices, strict=True)
+        self._coded = [(block, part) for block, part in blocks if isinstance(block, Coded)]
+        sharings = [block.sharing for block in (amplitudes, phases) if isinstance(block, Coded | Thinning)]
+        self._sharing, self._live = (
+            sharings[0] if sharings else Sharing(variables.active, False),
+            variables.live,
+        )
         self._parts = [parts_in(goal, own, like) for goal in goals]
         self._counts = np.array([self._thinned and _is_count(goal) for goal in goals])
-        self._phases = phases if type(phases) is BitPhases and type(amplitudes) is FixedAmplitudes else None
+        self._real = type(phases) is Steered
         self._lattice = lattice_of(own.positions[0]) if variables.active == variables.count else None
         self._levels: dict[int, Level] = {}
-        if self._phases:
-            # At these sizes of step, a few moves reach any setting.
-            sizes = np.unique(np.ceil(self._phases.levels / np.array([4, 16, 64])))
-            self._turns = np.append(sizes, -sizes[2 * sizes < self._phases.levels])[:, None]
-            self._unsteered = amplitudes.decode(x[None, :0])[0] / own.weights[0, : variables.active]
-        self._moved = np.tile(np.arange(self._sharing.size), len(self._turns) if self._phases else 1)
-        self._looks = self._sharing.total((own.look_responses * own.weights[0])[: variables.active])
+        # The phase shifters' own steering, which their codes take over.
+        self._unsteered = self._sharing.first(like.weights[0, self._live] / own.weights[0, self._live])
+        for block, part in self._coded:
+            self._unsteered = self._unsteered / block.factors(x[part])
+        self._looks = self._sharing.total((own.look_responses * own.weights[0])[self._live])
+        all_coded = sum(len(block.names) for block, _ in self._coded) == len(x)
         self.fits = (
-            bool(self._thinned or self._phases)
+            (self._thinned or (all_coded and np.array_equal(sharings[0].index, sharings[-1].index)))
             and not variables.layout.names
             and any(self._parts)
             and all(self._is_known(goal, parts) for goal, parts in zip(goals, self._parts, strict=True))
@@ -88,23 +100,42 @@ class ArrayStepper:
             and (not self._has_table(parts) or (self._thinned and lattice.is_plane))
         ):
             spectrum = Spectrum(
-                parts, lattice, 8 if len(index) < 1700 or not lattice.is_plane else 5, self._thinned
+                parts, lattice, 8 if len(index) < 1700 or not lattice.is_plane else 5, self._real
             )
             return partial(from_spectrum, spectrum, self._sharing.members)
         shape = self._sharing.size, self._own.positions.shape[1]
-        members = sparse.csr_array((np.ones(len(index)), (index, np.arange(len(index)))), shape=shape)
-        return partial(from_table, table.Table(parts, members, self._thinned))
+        members = sparse.csr_array(
+            (np.ones(len(index)), (index, np.arange(shape[1])[self._live])), shape=shape
+        )
+        return partial(from_table, table.Table(parts, members, self._real))
 
-    def _choices(self, x: Array) -> tuple[Array, Array, Array]:
-        """The variables' values; and their settings and steps after each kind of move, (kinds, variables)."""
-        if not (phases := self._phases):
-            return x.astype(complex), (others := 1 - x[None]), (others - x).astype(complex)
-        values = np.exp(1j * phases.decode(x)) * self._unsteered
-        settings = (x + self._turns + phases.levels // 2) % phases.levels - phases.levels // 2
-        return values, settings, values * (np.exp(1j * phases.step * self._turns) - 1)
+    def _choices(self, x: Array) -> tuple[Array, Array, Array, Array]:
+        """Each group's value; and the moves' variables, settings and steps, (kinds, groups)."""
+        if self._thinned:
+            return (
+                x.astype(complex),
+                np.arange(len(x))[None],
+                (others := 1 - x[None]),
+                (others - x).astype(complex),
+            )
+        values = self._unsteered * np.prod([block.factors(x[part]) for block, part in self._coded], axis=0)
+        variables, settings, steps = [], [], []
+        for block, part in self._coded:
+            settings.append(near := block.neighbours(x[part]))
+            variables.append(np.broadcast_to(np.arange(len(x))[part], near.shape))
+            steps.append(values * (block.factors(near) / block.factors(x[part]) - 1))
+        return values, np.vstack(variables), np.vstack(settings), np.ascontiguousarray(np.vstack(steps))
+
+    def _linear(self, goal: Goal, beam: Beam, steps: Array) -> Effects:
+        """A smooth goal, to first order in the weights."""
+        value, slope = goal.soft(beam, np.inf)
+        by_weights = np.split(slope[0], 2)[0] + 1j * np.split(slope[0], 2)[1]
+        return Effects(
+            value, value, (self._sharing.total((by_weights * self._own.weights[0])[self._live]) * steps).real
+        )
 
     def __call__(self, x: Array, sharpness: float, memory: bool) -> Moves:
-        (values, settings, steps), effects, beam = self._choices(x), [], None
+        (values, variables, settings, steps), effects, beam = self._choices(x), [], None
         look_db, look_changes = compiled("powers").look_changes(self._looks, values, steps)
         for output, (goal, parts) in enumerate(zip(self._goals, self._parts, strict=True)):
             if parts:
@@ -118,18 +149,18 @@ class ArrayStepper:
                 uses = goal.sign * self._sharing.uses
                 own = Effects(count := float(x @ uses + goal.offset), count, (settings - x) * uses)
             else:
-                value, slope = goal.soft(beam := beam or self._beam_of(x[None]), np.inf)
-                own = Effects(value, value, slope * (self._turns if self._phases else settings - x))
+                beam = beam or replace(self._beam_of(x[None]), pull=_by_parts)
+                own = self._linear(goal, beam, steps)
             effects.append(own)
 
         def jointly(chosen: Array) -> Array:
-            nothing, moved = np.zeros((len(chosen),) * 2), (self._moved[chosen], steps.ravel()[chosen])
+            nothing, moved = np.zeros((len(chosen),) * 2), (chosen % len(values), steps.ravel()[chosen])
             return np.array([each.jointly(*moved) if each.jointly else nothing for each in effects])
 
         return Moves(
             np.array([each.value for each in effects]),
             np.array([each.smoothed for each in effects]),
-            self._moved,
+            variables.ravel(),
             settings.ravel(),
             np.array([each.changes.ravel() for each in effects]),
             self._counts,

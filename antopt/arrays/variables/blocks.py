@@ -38,6 +38,33 @@ class Block(ABC):
         """The rules that one design's values break."""
 
 
+class Coded(Block):
+    """Whole variables that hardware is set by. Each variable's setting multiplies its elements' weights by a factor."""
+
+    sharing: "Sharing"
+    levels: int
+    """Codes are below this."""
+
+    @abstractmethod
+    def factors(self, settings: Array) -> Array:
+        """Of settings (..., size)."""
+
+    @abstractmethod
+    def neighbours(self, x: Array) -> Array:
+        """Some settings near each variable's, (kinds, size)."""
+
+    @abstractmethod
+    def rounded(self, values: Array, rng: np.random.Generator | None) -> Array:
+        """The nearest settings; with `rng`, after a random change that is common to all, and so changes no pattern."""
+
+    @abstractmethod
+    def codes(self, x: Array) -> Array:
+        """Each element's."""
+
+    @abstractmethod
+    def from_codes(self, codes: Array) -> Array: ...
+
+
 class Constant(Block):
     """Values that no variable changes."""
 
@@ -84,6 +111,10 @@ class Sharing:
 
     def names(self, pattern: str) -> list[str]:
         return [pattern.format(i + 1) for i in range(self.size)]
+
+    def first(self, values: Array) -> Array:
+        """Values (count,) at each variable's first use."""
+        return np.asarray(values[self._order[self._firsts]])
 
     def total(self, values: Array) -> Array:
         """Values (..., count) summed per variable, (..., size)."""

@@ -7,7 +7,7 @@ changes no pattern, so no rule depends on one.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.arrays.variables.blocks import Block, Constant, Sharing, sum_from_each
+from antopt.arrays.variables.blocks import Block, Coded, Constant, Sharing, sum_from_each
 from antopt.core.space import Array
 
 TOLERANCE = 1e-3  # of the largest amplitude, or in radians: about 0.01 dB
@@ -154,29 +154,53 @@ class PhaseSteps(FreePhases):
         return wrapped(np.diff(values))
 
 
-class BitPhases(FreePhases):
-    """The settings of n-bit phase shifters, in steps from the nearest settings to `start_rad`."""
+class BitPhases(FreePhases, Coded):
+    """The settings of n-bit phase shifters, in steps from the nearest settings to `start_rad`.
+
+    Elements with one number in `groups` share a shifter.
+    """
 
     kind, steered = "integer", False
 
-    def __init__(self, bits: int, start_rad: Array) -> None:
-        self.names = [f"phase_{i + 1}_steps" for i in range(len(start_rad))]
+    def __init__(self, bits: int, start_rad: Array, groups: Array | None = None) -> None:
+        self.sharing = Sharing(len(start_rad), False if groups is None else groups)
+        self.names = self.sharing.names("phase_{}_steps")
         self.levels, self.step = 2**bits, 2 * np.pi / 2**bits
         self.lower, self.upper = -self.levels // 2, self.levels // 2 - 1
-        self.home = np.rint((start_rad - start_rad[0]) / self.step)
+        self.home = np.rint(self.sharing.first(start_rad - start_rad[0]) / self.step)
 
     def decode(self, X: Array) -> Array:
-        return np.asarray((X + self.home) * self.step)
+        return np.asarray((X + self.home) * self.step)[..., self.sharing.index]
 
     def pull(self, x: Array, slopes: Array) -> Array:
-        return np.asarray(slopes * self.step)
+        return np.asarray(self.sharing.total(slopes) * self.step)
+
+    def _in_range(self, steps: Array) -> Array:
+        return np.asarray((steps + self.levels // 2) % self.levels - self.levels // 2)
 
     def encode(self, values: Array) -> Array:
-        steps = np.rint((values - values[0]) / self.step) - self.home
-        return np.asarray((steps + self.levels // 2) % self.levels - self.levels // 2)
+        return self.rounded(values - values[0], None)
+
+    def rounded(self, values: Array, rng: np.random.Generator | None) -> Array:
+        phases = np.angle(self.sharing.total(np.exp(1j * values)))
+        return self._in_range(np.rint(phases / self.step + (rng.random() if rng else 0)) - self.home)
 
     def faults(self, values: Array) -> list[str]:
         off = np.abs(wrapped(values - values[0] - self.decode(self.encode(values))))
         return [f"the phases must differ by whole steps of {np.degrees(self.step):g} degrees"] * bool(
             off.max() > TOLERANCE
         )
+
+    def factors(self, settings: Array) -> Array:
+        return np.asarray(np.exp(1j * self.step * (settings + self.home)))
+
+    def neighbours(self, x: Array) -> Array:
+        # At these sizes of step, a few moves reach any setting.
+        sizes = np.unique(np.ceil(self.levels / np.array([4, 16, 64])))
+        return self._in_range(x + np.append(sizes, -sizes[2 * sizes < self.levels])[:, None])
+
+    def codes(self, x: Array) -> Array:
+        return np.asarray((x + self.home).astype(int)[self.sharing.index] % self.levels)
+
+    def from_codes(self, codes: Array) -> Array:
+        return self._in_range(self.sharing.first(codes) - self.home)

@@ -6,10 +6,11 @@ import numpy as np
 
 from antopt.arrays.field.setup import Setup
 from antopt.arrays.field.sources import Pull
-from antopt.arrays.variables.blocks import Block
+from antopt.arrays.variables.blocks import Block, Coded
 from antopt.arrays.variables.excitations import FixedAmplitudes, Steered, wrapped
 from antopt.arrays.variables.feed import Feed
 from antopt.arrays.variables.layouts import Layout
+from antopt.arrays.variables.states import States
 from antopt.core.space import Array, Space
 
 
@@ -36,7 +37,14 @@ class Variables:
         self.blocks = blocks = [self.layout, self.amplitudes, self.phases]
         ends = np.cumsum([0] + [len(block.names) for block in blocks])
         self.slices = [slice(start, stop) for start, stop in itertools.pairwise(ends)]
-        self.steering = -2 * np.pi * np.where(np.abs(look) < 1e-12, 0, look) * self.phases.steered
+        self.steering = (
+            -2
+            * np.pi
+            * np.where(np.abs(look) < 1e-12, 0, look)
+            * bool(self.phases.steered or self.feed.delays)
+        )
+        # Settings of real phase shifters leave only the delays to steer.
+        self._steered_for = self.feed.shifted if self.phases.steered else self.feed.delayed
         self.real = isinstance(self.phases, Steered) and layout.on_axis and not self.steering[0]
         self.setup = Setup(
             look,
@@ -46,6 +54,7 @@ class Variables:
             flat=layout.flat,
             moving=bool(layout.names),
             switched=self.amplitudes.kind == "binary",
+            dead=self.feed.dead,
         )
 
         def joined(attribute: str) -> Array:
@@ -60,6 +69,10 @@ class Variables:
             scales=joined("scale"),
         )
 
+    def steering_rad(self, positions: Array) -> Array:
+        """The part of the live elements' phases that no variable sets."""
+        return np.asarray(self._steered_for(positions)[..., self.live, :] @ self.steering)
+
     def _parts(self, X: Array) -> tuple[Array, Array, Array]:
         """Positions, amplitudes, and the phasors that the amplitudes multiply."""
         where, size, phase = self.slices
@@ -69,8 +82,7 @@ class Variables:
         return (
             positions,
             amplitudes,
-            self.feed.signs
-            * np.exp(1j * (self.phases.decode(X[:, phase]) + positions[:, self.live] @ self.steering)),
+            self.feed.signs * np.exp(1j * (self.phases.decode(X[:, phase]) + self.steering_rad(positions))),
         )
 
     def decode(self, X: Array) -> tuple[Array, Array]:
@@ -97,7 +109,7 @@ class Variables:
                     if self.layout.names and self.steering.any():
                         steered = np.zeros((3, rows, self.count))
                         steered[:, :, self.live] = self.steering[:, None, None] * by_phases
-                        by_positions = np.moveaxis(steered, 0, 2) + (
+                        by_positions = self._steered_for(np.moveaxis(steered, 0, 2)) + (
                             0 if by_positions is None else by_positions
                         )
             if by_positions is not None:
@@ -106,16 +118,55 @@ class Variables:
 
         return pull
 
+    def _polar(self, positions: Array, weights: Array) -> tuple[Array, Array]:
+        """The values of the amplitudes and the phases. A table of states takes both as one complex phase."""
+        steered = weights[self.live] * np.exp(-1j * self.steering_rad(positions)) * self.feed.signs
+        sizes = np.abs(steered) / (np.abs(steered).max() or 1)
+        phases = wrapped(np.angle(steered) - np.angle(steered.sum()) * self.phases.steered)
+        if isinstance(self.phases, States):
+            return np.ones(len(sizes)), phases - 1j * np.log(sizes + 1e-15)
+        return sizes, np.where(sizes > 0, phases, phases[sizes.argmax()])
+
+    def rounded(self, positions: Array, weights: Array, rng: np.random.Generator | None) -> Array:
+        """The point nearest to one design; with `rng`, to that design at a random common gain and phase."""
+        values = zip(self.blocks, (positions, *self._polar(positions, weights)), strict=True)
+        parts = [
+            block.rounded(own, rng) if isinstance(block, Coded) else block.encode(own)
+            for block, own in values
+        ]
+        return self.space.repair(np.concatenate(parts))
+
+    @property
+    def _coded(self) -> list[tuple[Coded, slice]]:
+        return [
+            (block, part)
+            for block, part in zip(self.blocks, self.slices, strict=True)
+            if isinstance(block, Coded)
+        ]
+
+    def codes(self, x: Array) -> list[int | None] | None:
+        """What each element's hardware is set to, if it takes codes. An attenuator has the higher bits."""
+        if not self._coded:
+            return None
+        codes, found = np.zeros(self.active, int), np.full(self.count, None)
+        for block, part in self._coded:
+            codes = codes * block.levels + block.codes(x[part])
+        found[self.live] = codes.tolist()
+        return list(found)
+
+    def with_codes(self, x: Array, codes: Array) -> Array:
+        x, codes = x.copy(), np.nan_to_num(codes[self.live]).astype(int)
+        for block, part in reversed(self._coded):
+            x[part], codes = block.from_codes(codes % block.levels), codes // block.levels
+        return x
+
     def encode(self, positions: Array, weights: Array) -> tuple[Array, list[str]]:
         """The point nearest to one design, and the rules that keep the design from being that point."""
         idle = np.delete(np.arange(self.count), self.live)
         passive = [
             f"element {at + 1} is not fed, and must have weight 0" for at in idle[weights[idle] != 0][:1]
         ]
-        steered = (weights * np.exp(-1j * positions @ self.steering))[self.live] * self.feed.signs
-        sizes = np.abs(steered) / (np.abs(steered).max() or 1)
-        phases = wrapped(np.angle(steered) - np.angle(steered.sum()))
-        phases = np.where(sizes > 0, phases, phases[sizes.argmax()])
+        sizes, phases = self._polar(positions, weights)
         pairs = list(zip(self.blocks, (positions, sizes, phases), strict=True))
         x = self.space.repair(np.concatenate([block.encode(values) for block, values in pairs]))
         return x, passive + [fault for block, values in pairs for fault in block.faults(values)]

@@ -11,7 +11,7 @@ function heading(main, problem, alone) {
   if (problem.hasFront) return;
   const value = (design) => design?.objectives[goal.name], flagged = (name, design) => `${name}${design?.broken.length ? ", infeasible" : ""}`;
   const figures = {
-    [`${problem.words[goal.name].replace(/ \(.*\)$/, "")}, ${best?.broken.length ? "least infeasible" : "best found"}`]: value(best), "proved bound": best?.bound, [flagged("start", others.start)]: value(others.start),
+    [`${problem.words[goal.name].replace(/ \(.*\)$/, "")}, ${best?.broken.length ? "least infeasible" : "best found"}`]: value(best), [(best?.rounded ?? null) === null ? "proved bound" : "continuous bound"]: best?.bound, "plain rounding": best?.rounded, [flagged("start", others.start)]: value(others.start),
     "paper's claim": problem.paper, [flagged("paper's design", others.paper)]: value(others.paper), "best known": problem.known,
   };
   main.append(cards(Object.fromEntries(Object.entries(figures).map(([label, figure]) => [label, withUnit(figure, unit)]))));
@@ -20,10 +20,11 @@ function heading(main, problem, alone) {
 function bestDesign(main, problem, alone) {
   const { best, others } = problem, figures = el("div", { className: "plots figures" });
   main.append(
-    el("h2", {}, alone ? "The design" : `Best design: ${best.solver}, seed ${best.seed}`), ...best.broken.map((rule) => el("p", { className: "bad" }, `Not feasible: ${rule}.`)), ...warningsOf(best),
+    el("h2", {}, problem.beams.length ? "The worst beam, and all beams overlaid" : alone ? "The design" : `Best design: ${best.solver}, seed ${best.seed}`), ...best.broken.map((rule) => el("p", { className: "bad" }, `Not feasible: ${rule}.`)), ...warningsOf(best),
     el("div", { className: "plots" }, el("div", {}, designTable(problem, { result: best, ...others }), downloadButton(best), best.notes.map(quiet)), el("div", {}, errorsOf(problem, best))), figures,
   );
   problem.figures.forEach((figure, i) => drawFigure(figures, figure, null, i === 0 && !figure.image));
+  if (problem.beams.length) beamPicker(main, problem);
   if (!problem.rivals) return;
   const rivals = el("div", { className: "plots rivals" });
   main.append(el("h2", {}, "The leading solvers' best designs"), rivals);

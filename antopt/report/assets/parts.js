@@ -80,6 +80,6 @@ function chooser(label, options, current, change) {
 function downloadButton(design) {
   return design.csv ? el("button", {
     className: "download",
-    onclick: () => el("a", { href: URL.createObjectURL(new Blob([design.csv], { type: "text/csv" })), download: "design.csv" }).click(),
-  }, "Download design.csv") : null;
+    onclick: () => el("a", { href: URL.createObjectURL(new Blob([design.csv], { type: "text/csv" })), download: design.file || "design.csv" }).click(),
+  }, `Download ${design.file || "design.csv"}`) : null;
 }

@@ -64,5 +64,5 @@ function drawFigure(parent, figure, pinned, wide) {
     else traces.push({ legendgroup: trace.name, showlegend: !traces.some((t) => t.name === trace.name), ...trace });
   }
   const equal = figure.equal_axes ? { scaleanchor: "x", constrain: image ? "domain" : "range" } : {};
-  return draw(node, traces, { title: x_label, constrain: equal.constrain }, { title: y_label, range: figure.y_limits, ...equal }, { shapes, showlegend: !image });
+  return draw(node, traces, { title: x_label, constrain: equal.constrain }, { title: y_label, range: figure.y_limits, ...equal }, { shapes, showlegend: !image && designs.length <= 12 });
 }

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import antopt
 from antopt_solvers import shared
-from antopt_solvers.auto import blackbox, broad, hopping, large, mixed, placing, tabu
+from antopt_solvers.auto import blackbox, broad, hopping, large, mixed, placing, rounding, tabu
 from antopt_solvers.convex.solver import ConeProgram, applies
 from antopt_solvers.epsilon import Epsilon
 from antopt_solvers.local import switching
@@ -19,6 +19,10 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
     space = task.space
     if len(task.objectives) > 1:
         return "the epsilon-constraint method", Epsilon(blends=0.4).solve
+    if not space.continuous and task.remaining > 3 * space.size and task.offers(antopt.Relaxable):
+        return "tabu search from roundings of the continuous optimum", lambda own: rounding.search(
+            own, Auto().solve
+        )
     if task.offers(antopt.Steppable):
         return "tabu search over all moves at once", switching.search
     if space.discrete.all():
@@ -57,7 +61,12 @@ class Auto:
     def prepare(self, problem: antopt.Problem | None = None) -> None:
         """Only what the problem's strategy needs: cma alone takes a second to import."""
         modules = ["scipy.optimize"]
-        if problem is None or applies(problem) or problem.offers(antopt.Reweighable):
+        if (
+            problem is None
+            or applies(problem)
+            or problem.offers(antopt.Reweighable)
+            or problem.offers(antopt.Relaxable)
+        ):
             modules += ConeProgram.modules
         if problem is None or len(problem.objectives) > 1:
             modules += ["moocore"]

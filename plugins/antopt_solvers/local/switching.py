@@ -1,5 +1,7 @@
 """Tabu search over the moves that a problem scores all at once: flips, swaps that keep a count, and phase steps."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 import antopt
@@ -7,6 +9,7 @@ from antopt import Array
 from antopt_solvers import shared
 
 DRAFTS = 24
+STARTS, SHORT = 8, 4  # for each short walk; and its steps for each variable
 POPULATION, PATIENCE = 10, 150  # designs; and children without a gain before a fresh start
 MOST_STEPS = 1500  # in one walk
 LONGEST_REST = 8  # steps, for which a changed variable is left alone
@@ -139,6 +142,17 @@ def search(task: antopt.Task) -> None:
             rival = int(np.argmin(apart)) if min(apart) < 0.06 * space.size else ranks.index(max(ranks))
             failures = 0 if child[0] < min(ranks) else failures + 1
             members[rival] = child if child[0] < ranks[rival] else members[rival]
+
+
+def from_starts(task: antopt.Task, start: Callable[[], Array]) -> None:
+    """Short walks, each from the most promising of some starts that are good already."""
+    walk = _Walk(task)
+    while True:
+        walk.run(
+            min((start() for _ in range(STARTS)), key=walk.promise),
+            0,
+            min(SHORT * task.space.size, MOST_STEPS),
+        )
 
 
 class Walk:
