@@ -22,6 +22,12 @@ REFERENCES = {
     "beams/narrowest-beam": (6.328, 0.02, 15),
     "beams/difference": (-30.38, *FOUND),
     "beams/tolerant": (-20.5, *FOUND),
+    "hardware/subarrays": (-30.83, *PROVED),
+    "hardware/cylinder": (-29.55, *PROVED),
+    "hardware/arc": (-34.27, *PROVED),
+    "hardware/failed": (-36.94, *PROVED),
+    "hardware/time-delay": (-35.05, 0.03, 15),
+    "hardware/subarray-delay": (-11.38, 0.03, 15),
 }
 SEEDS = range(1, 6)
 

@@ -13,7 +13,8 @@ import antopt
 HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parent / "examples" / "gallery"
 JOBS = "null-fill flat-top cosecant broad-beam coverage fan-beam sloped-mask eirp narrowest-beam monopulse tolerant"
-PICTURES = {"eirp": "amplitudes"}  # the others show their pattern
+JOBS += " wideband cylinder beam-table"
+PICTURES = {"eirp": "amplitudes", "beam-table": "beams"}  # the others show their pattern
 BUDGET = 3000
 HEAD = f"""# Gallery
 
@@ -30,6 +31,8 @@ def parts(job):
 def result(record):
     goal = record.goals[0]
     words = f"`{goal.name}` is {record.value:.2f} {goal.unit}"
+    if record.beams:
+        return f"In the worst beam, {words}. Plain rounding gives {record.rounded:.1f}."
     if record.bound is not None:
         words += (
             ", proved" if abs(record.value - record.bound) < 0.02 else f"; no weights pass {record.bound:.2f}"

@@ -69,8 +69,8 @@ def test_the_gallery_shows_each_example_and_it_is_sound(path):
     assert GALLERY["parts"](path.stem)[2] in (ROOT / "docs" / "gallery.md").read_text()
     record = antopt.solve(problem := antopt.load_problem(path), budget=600)
     assert (record.feasible, record.warnings) == (True, [])
-    marks = {series.label for series in problem.figures(np.array(record.x))[0].series}
-    assert marks >= {"null-fill": {"floor", "limit"}, "cosecant": {"ripple band"}}.get(path.stem, set())
+    if wanted := {"null-fill": {"floor", "limit"}, "cosecant": {"ripple band"}}.get(path.stem):
+        assert wanted <= {series.label for series in problem.figures(np.array(record.x))[0].series}
 
 
 def test_a_shaped_beam_against_a_linear_program_written_here():

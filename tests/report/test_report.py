@@ -227,6 +227,17 @@ def test_a_panel_has_its_cuts_its_relief_and_its_weights(cli, visit):
     check_charts(page)
 
 
+def test_a_tables_beams_are_overlaid_and_one_can_be_picked(cli, visit):
+    table = Path(__file__).parents[1] / "cases" / "hardware" / "beam-table.toml"
+    beams = cli("solve", table, "--budget", 100, "--out", "out", "--json").data["beams"]
+    page = visit("out")
+    assert page.evaluate("document.querySelector('.figures .plot').data.length") == 4
+    page.get_by_label("Beam").select_option("2")
+    assert f"{beams[2]['objectives']['sidelobes']:.3f}" in page.inner_text("#beam")
+    assert downloaded(page) == Path("out/beam_table.csv").read_text()
+    check_charts(page)
+
+
 def test_a_benchmark_with_nothing_feasible_reports(cli, visit):
     words = "bench", "-p", "koziel-endfire", "-p", "classic-cec2011", "-s", "random", "-s", "gps"
     assert "Too few seeds: with 2" in cli(*words, "--seeds", 2, "--budget", 4, "--out", "out").stdout

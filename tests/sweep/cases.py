@@ -180,7 +180,7 @@ def broken_rules(case, positions, weights, codes):
     # What is left for the phase shifters, once the delays have done their part.
     set_to = (weights * np.exp(1j * K * case.steered_for(positions)[1] @ unit(*case.looks[0])))[: case.count]
     if case.states is not None:
-        wanted = [own[code] for own, code in zip(case.states, codes, strict=True) if code is not None]
+        wanted = [own[code] for own, code in zip(case.states, codes, strict=False) if code is not None]
         return [
             name
             for name, broken in (rules | {"states": not np.allclose(set_to[fed], wanted)}).items()

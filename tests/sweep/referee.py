@@ -62,7 +62,7 @@ class Scene:
             self.drive = np.linalg.inv(z + np.diag([wires["source_ohm"]] * case.count + [0] * len(passive)))
         at_look = self.ports(self.look)[:, : case.count]
         self.co = self.polarisation(at_look).conj()
-        self.null, self.lobes_deg = self.look, []
+        self.null, self.null_co, self.lobes_deg = self.look, self.co, []
         if case.is_difference:
             self.lobes_deg = [
                 self.first_peak(end) for end in (self.span if case.cut else (-self.lit_deg, self.lit_deg))
@@ -70,13 +70,25 @@ class Scene:
             self.look = self.along(
                 max(self.lobes_deg[::-1], key=lambda at: self.co_polar(at) * (1 + 1e-9 * (at > self.centre)))
             )
-            at_look = self.ports(self.look)[:, : case.count]
+            at_look, self.co = self.ports(self.look)[:, : case.count], self.carried(self.look)
         self.strengths = abs(self.co @ at_look) * case.alive[: case.count]
         self.best = np.linalg.norm(self.strengths) ** 2
         self.reference = abs(self.co @ at_look @ self.weights[: case.count]) ** 2
 
     def co_polar(self, angles):
-        return abs((self.ports(self.along(angles)) @ self.weights) @ self.co)
+        return abs((self.ports(u := self.along(angles)) @ self.weights * self.carried(u)).sum(-1))
+
+    def carried(self, u):
+        """The co-polar vector elsewhere: the same mix of Ludwig's third x and y."""
+        if len(co := self.null_co) == 1:
+            return co
+
+        def axes(v):
+            return np.eye(3)[:2] - v[..., :2, None] * (v + np.eye(3)[2])[..., None, :] / (
+                1 + v[..., 2, None, None] + 1e-12
+            )
+
+        return (axes(self.null) @ co) @ axes(u)
 
     def first_peak(self, end):
         angles = np.linspace(self.centre, end, 20001)
@@ -89,10 +101,10 @@ class Scene:
 
     def slope(self):
         """The best weights, of those with a null there, are the conjugate of the slope less its part along the field."""
+        spots = self.along(self.centre + np.array([-1e-4, 0, 1e-4]))
         before, here, after = (
-            self.co @ self.ports(self.along(self.centre + np.array([-1e-4, 0, 1e-4])))[..., : self.case.count]
+            (self.carried(u) @ self.ports(u) * self.case.alive)[: self.case.count] for u in spots
         )
-        before, here, after = np.array([before, here, after]) * self.case.alive[: self.case.count]
         rates = after - before - here * (here.conj() @ (after - before)) / (here.conj() @ here)
         weights = self.weights[: self.case.count]
         return db((np.linalg.norm(rates) * np.linalg.norm(weights) / abs(rates @ weights)) ** 2)

@@ -32,7 +32,7 @@ class EmbeddedBeam(PatternedBeam):
     def steering(self, directions: Array) -> Array:
         if not self._unchanging(directions):
             return super().steering(directions.copy())
-        if self.model.kept.get(id(directions), [None])[0] is not directions:  # in another process, ids differ
+        if id(directions) not in self.model.kept:
             self.model.kept[id(directions)] = directions, super().steering(directions.copy())
         return self.model.kept[id(directions)][1]
 
@@ -76,13 +76,25 @@ class Embedded(Model):
     gain_scale: float | None = None
     kept: dict[int, tuple[Array, Array]] = field(default_factory=dict, repr=False)
     rules: dict[float, tuple[Array, Array]] = field(default_factory=dict, repr=False)
+    recent: dict[int, Array] = field(default_factory=dict, repr=False)
     shared_pattern, in_volts, element_size = False, True, ELEMENT_SIZE
 
     def __call__(self, positions: Array, weights: Array, setup: Setup, pull: Pull = no_slopes) -> Beam:
         return EmbeddedBeam(positions, weights, setup, pull, self)
 
+    def __getstate__(self) -> dict[str, object]:
+        """What is kept goes by ids and hashes, which another process does not share."""
+        return vars(self) | {"kept": {}, "rules": {}, "recent": {}}
+
     def pattern(self, directions: Array) -> Array:
-        return self.patterns(directions)
+        """Grids and rules come back with every design, so the latest are kept."""
+        if len(directions) < 200:
+            return self.patterns(directions)
+        found = self.recent.pop(key := hash(directions.tobytes()), None)
+        self.recent[key] = found = self.patterns(directions) if found is None else found
+        while sum(each.size for each in self.recent.values()) > MAX_KEPT // 2:
+            del self.recent[next(iter(self.recent))]
+        return found
 
     @classmethod
     def from_cut(

@@ -56,7 +56,9 @@ class CutLobe:
         while True:
             angles = np.clip(here + offsets, low, high)
             power = self._level(angles)
-            top = int((power * (1 - 1e-12 * np.abs(offsets) / step)).argmax())
+            # Only uphill, and never across a minimum next to the look direction.
+            way = int(power[9] > power[8]) - int(power[7] > power[8])
+            top = int((power * (offsets * way >= 0) * (1 - 1e-12 * np.abs(offsets) / step)).argmax())
             if 0 < top < len(angles) - 1:
                 inner = low < angles[top - 1] and angles[top + 1] < high
                 return float(angles[top] + inner * step * vertex(*power[top - 1 : top + 2]))
