@@ -102,6 +102,41 @@ def test_a_ring_of_tilted_dipoles_matches_the_closed_form(polarization):
         assert np.linalg.norm(found) == approx(scale * np.linalg.norm(expected), rel=1e-4)
 
 
+@pytest.mark.parametrize("exponent", [0, 0.5, 2])
+def test_peaks_and_power_across_the_horizons_of_turned_elements(exponent):
+    array = {"ring": {"elements": 9, "radius": 0.8}, "cosine": exponent, "facing": "outward"}
+    problem = described(
+        array,
+        {"amplitudes": True, "phases": True},
+        {"cut": "azimuth", "phi_deg": 10},
+        side=SIDELOBES | {"beyond_deg": 60},
+    )
+    for x in interior_points(problem, 3):
+        positions, weights = unpack((scored := problem.score(x)).design)
+
+        def power(u, positions=positions, weights=weights):
+            cosines = u @ positions.T / 0.8
+            return (
+                abs(
+                    (
+                        np.maximum(cosines, 0) ** (exponent / 2)
+                        * (cosines > 0)
+                        * np.exp(2j * np.pi * u @ positions.T)
+                    )
+                    @ weights
+                )
+                ** 2
+            )
+
+        look, u = power(unit(90, 10)), unit(*np.meshgrid(np.arange(0.5, 180), np.arange(0.25, 360, 0.5)))
+        assert scored.objectives["side"] == approx(
+            10 * np.log10(power(unit(90, np.linspace(70, 310, 100_001))).max() / look), abs=0.02
+        )
+        assert scored.metrics["directivity_dbi"] == approx(
+            10 * np.log10(look / np.average(power(u), weights=np.hypot(u[..., 0], u[..., 1]))), abs=0.02
+        )
+
+
 def test_a_triangular_grid_in_a_circle():
     grid = {
         "elements": [9, 10],
@@ -138,7 +173,7 @@ def test_derivatives_with_moving_subarrays(steering):
     array = LINE | {
         "subarrays": 2,
         "failed": 4,
-        "cosine": 2,
+        "cosine": 4,
         "facing": [[0.2 * at - 0.7, 0, 1] for at in range(8)],
     }
     check_derivatives(described(array, vary, {"theta_deg": [10, 20], "steering": steering}, BAND))

@@ -29,7 +29,9 @@ class TurnedCosine(Model):
 
     def __post_init__(self) -> None:
         # Each element's horizon is a kink that no rule follows, and the sharper ones take more points.
-        vars(self)["element_size"] = self.exponent**0.5 / 4 + (2 if self.exponent >= 2 else 12)
+        vars(self)["element_size"] = self.exponent**0.5 / 4 + (
+            2 if self.exponent >= 2 else 12 if self.exponent >= 0.5 else 40
+        )
 
     def pattern(self, directions: Array) -> Array:
         cosines = (directions @ self.normals.T)[:, None]

@@ -191,7 +191,24 @@ class Arc(Region):
             bend = np.maximum(2 * here - before - after, np.abs(after - before) / 8 + 1e-300)
             places = np.clip(centres + reach * (after - before) / (2 * bend), low, high)
         places = np.concatenate([places, ends, [a for a, _ in self._pieces()[1:] if low < a < high]])
+        if (normals := getattr(beam.model, "normals", None)) is not None:
+            places = np.append(places, self._creased_tops(normals, function, low, high))
         return places, function(places)
+
+    def _creased_tops(self, normals: Array, function: Along, low_deg: float, high_deg: float) -> Array:
+        """The maxima at which a turned element's horizon crosses the arc. No parabola fits those."""
+        cosine, sine, middle = (
+            normals @ each for each in (self.plane.zero, self.plane.ninety, self.plane.centre)
+        )
+        crossing = (sizes := np.hypot(cosine, sine)) > np.abs(middle) + 1e-9
+        turns = np.arctan2(sine, cosine)[crossing] + np.outer(
+            [-1, 1], np.arccos(-middle[crossing] / sizes[crossing])
+        )
+        angles = (np.degrees(turns.ravel()) - low_deg) % 360 + low_deg
+        if not len(angles := angles[(angles > low_deg + 1e-4) & (angles < high_deg - 1e-4)]):
+            return angles
+        before, here, after = function((angles + np.array([[-1e-4], [0], [1e-4]])).ravel()).reshape(3, -1)
+        return np.asarray(angles[(here >= before) & (here >= after)])
 
     def _pieces(self) -> list[tuple[float, float]]:
         """The arc, divided where it crosses the horizon, at which an element's pattern may jump."""

@@ -1,5 +1,6 @@
 """The moves of a fixed layout: elements switched on or off, or set to a neighbouring code."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -118,13 +119,22 @@ class ArrayStepper:
                 (others := 1 - x[None]),
                 (others - x).astype(complex),
             )
-        values = self._unsteered * np.prod([block.factors(x[part]) for block, part in self._coded], axis=0)
-        variables, settings, steps = [], [], []
-        for block, part in self._coded:
-            settings.append(near := block.neighbours(x[part]))
-            variables.append(np.broadcast_to(np.arange(len(x))[part], near.shape))
-            steps.append(values * (block.factors(near) / block.factors(x[part]) - 1))
-        return values, np.vstack(variables), np.vstack(settings), np.ascontiguousarray(np.vstack(steps))
+        factors = [block.factors(x[part]) for block, part in self._coded]
+        values, settings = (
+            math.prod(factors, start=self._unsteered),
+            [block.neighbours(x[part]) for block, part in self._coded],
+        )
+        moves = list(zip(self._coded, factors, settings, strict=True))
+        variables = [
+            np.arange(part.start, part.stop)[None].repeat(len(near), 0) for (_, part), _, near in moves
+        ]
+        steps = [values / own * block.factors(near) - values for (block, _), own, near in moves]
+        return (
+            values,
+            np.concatenate(variables),
+            np.concatenate(settings),
+            np.ascontiguousarray(np.concatenate(steps)),
+        )
 
     def _linear(self, goal: Goal, beam: Beam, steps: Array) -> Effects:
         """A smooth goal, to first order in the weights."""

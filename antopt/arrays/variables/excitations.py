@@ -168,6 +168,10 @@ class BitPhases(FreePhases, Coded):
         self.levels, self.step = 2**bits, 2 * np.pi / 2**bits
         self.lower, self.upper = -self.levels // 2, self.levels // 2 - 1
         self.home = np.rint(self.sharing.first(start_rad - start_rad[0]) / self.step)
+        # At these sizes of step, a few moves reach any setting.
+        sizes = np.unique(np.ceil(self.levels / np.array([4, 16, 64])))
+        self._turns = np.append(sizes, -sizes[2 * sizes < self.levels])[:, None]
+        self._phasors = np.exp(1j * self.step * np.arange(self.levels))
 
     def decode(self, X: Array) -> Array:
         return np.asarray((X + self.home) * self.step)[..., self.sharing.index]
@@ -176,7 +180,7 @@ class BitPhases(FreePhases, Coded):
         return np.asarray(self.sharing.total(slopes) * self.step)
 
     def _in_range(self, steps: Array) -> Array:
-        return np.asarray((steps + self.levels // 2) % self.levels - self.levels // 2)
+        return np.asarray(steps - self.levels * np.floor(steps / self.levels + 0.5))
 
     def encode(self, values: Array) -> Array:
         return self.rounded(values - values[0], None)
@@ -192,12 +196,10 @@ class BitPhases(FreePhases, Coded):
         )
 
     def factors(self, settings: Array) -> Array:
-        return np.asarray(np.exp(1j * self.step * (settings + self.home)))
+        return np.asarray(self._phasors.take((settings + self.home).astype(int), mode="wrap"))
 
     def neighbours(self, x: Array) -> Array:
-        # At these sizes of step, a few moves reach any setting.
-        sizes = np.unique(np.ceil(self.levels / np.array([4, 16, 64])))
-        return self._in_range(x + np.append(sizes, -sizes[2 * sizes < self.levels])[:, None])
+        return self._in_range(x + self._turns)
 
     def codes(self, x: Array) -> Array:
         return np.asarray((x + self.home).astype(int)[self.sharing.index] % self.levels)

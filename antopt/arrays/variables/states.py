@@ -1,5 +1,6 @@
 """Weights that a chip sets: a stepped attenuator, or any table of measured states."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -23,7 +24,7 @@ class Attenuator(Coded):
         self.max_ratio = 10 ** (step_db * (self.levels - 1) / 20)
 
     def factors(self, settings: Array) -> Array:
-        return np.asarray(10 ** (-self.step_db * settings / 20))
+        return np.asarray(np.exp(settings * (-self.step_db * math.log(10) / 20)))
 
     def decode(self, X: Array) -> Array:
         return self.factors(X)[..., self.sharing.index]

@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import antopt
@@ -13,6 +14,7 @@ from antopt_solvers.epsilon import Epsilon
 from antopt_solvers.local import switching
 
 FEW = 20  # variables, for which SQP alone does as well
+ROUGH_GAP_DB = 0.03  # for weights that are then rounded
 
 
 def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
@@ -21,7 +23,7 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
         return "the epsilon-constraint method", Epsilon(blends=0.4).solve
     if not space.continuous and task.remaining > 3 * space.size and task.offers(antopt.Relaxable):
         return "tabu search from roundings of the continuous optimum", lambda own: rounding.search(
-            own, Auto().solve
+            own, partial(_search, gap_db=ROUGH_GAP_DB)
         )
     if task.offers(antopt.Steppable):
         return "tabu search over all moves at once", switching.search
@@ -40,10 +42,10 @@ def _strategy(task: antopt.Task) -> tuple[str, Callable[[antopt.Task], None]]:
     return "basin hopping over minimax SQP", hopping.search
 
 
-def _search(task: antopt.Task) -> None:
+def _search(task: antopt.Task, gap_db: float = ConeProgram.gap_db) -> None:
     if len(task.objectives) == 1 and applies(task):
         task.note(f"auto chose {'linear' if task.offers(antopt.Fractional) else 'cone'} programming.")
-        if ConeProgram().settles(task):
+        if ConeProgram(gap_db).settles(task):
             return
     name, search = _strategy(task)
     task.note(f"auto chose {name}.")

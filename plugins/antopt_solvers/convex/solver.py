@@ -142,7 +142,7 @@ class ConeProgram(shared.Wrapper):
                 search.tighten(np.maximum(2 * result.constraints[0] + 4e-5, 0))
                 if not search.converges():
                     break
-            return bool(task.best and task.best.rank <= (0, search.bound_db + CLOSE_DB))
+            return bool(task.best and task.best.rank <= (0, search.bound_db + CLOSE_DB + self.gap_db))
         if (
             limits
             and (search := Search(form, limits, self.gap_db, task.check)).converges()
