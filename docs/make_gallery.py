@@ -47,7 +47,9 @@ def section(job):
         record = antopt.solve(f"{job}.toml", budget=BUDGET, out=folder)
         picture = Image.open(io.BytesIO(Path(folder, f"{PICTURES.get(job, 'pattern')}.png").read_bytes()))
     picture.thumbnail((720, 520))
-    picture.convert("RGB").quantize(128).save(HERE / "gallery" / f"{job}.png", optimize=True)
+    picture.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        HERE / "gallery" / f"{job}.png", optimize=True
+    )
     title, words, keys = parts(job)
     return (
         f"## {title}\n\n{words}\n\n```toml\n{keys}```\n\n{result(record)}\n\n![{title}](gallery/{job}.png)\n"

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from antopt.arrays import exports, referee, relaxation, ties, tolerances
+from antopt.arrays import exports, referee, relaxation, ties, tolerances, variants
 from antopt.arrays.caution import Caution
 from antopt.arrays.conic.autocorrelation import fractions
 from antopt.arrays.conic.dense_form import WeightSpace
@@ -17,7 +17,7 @@ from antopt.arrays.conic.program import ArrayProgram, NotConic
 from antopt.arrays.drawing import draw
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
-from antopt.arrays.goals import NO_FIELD, WORST, Goal, maximize, minimize, outputs, terms_of, worst_terms
+from antopt.arrays.goals import NO_FIELD, WORST, Goal, outputs, terms_of, worst_terms
 from antopt.arrays.measures.measure import Measure
 from antopt.arrays.measures.worst import Case, Worst
 from antopt.arrays.models.model import Model
@@ -30,7 +30,7 @@ from antopt.arrays.variables.layouts import Layout
 from antopt.arrays.variables.mapping import Variables
 from antopt.arrays.variables.states import States
 from antopt.arrays.views import HIGHEST_SIDELOBE, View, highest_sidelobe, natural_view
-from antopt.core.calibration import ROUNDS, Calibrated, Calibration
+from antopt.core.calibration import Calibrated, Calibration
 from antopt.core.capabilities import (
     Blocks,
     ConeForm,
@@ -42,14 +42,12 @@ from antopt.core.capabilities import (
     Smoothable,
     Terms,
 )
-from antopt.core.errors import InputError, unknown
 from antopt.core.figures import Figure
 from antopt.core.moves import Draftable, Placeable, Placement, Steppable, Stepper
 from antopt.core.problem import Evaluation, Problem, Reference, Score
 from antopt.core.programs import Conic, Fractional, Fractions, Program, Reweighable
 from antopt.core.relaxing import Relaxable
 from antopt.core.space import Array, Space
-from antopt.core.specs import split_spec
 
 
 class ArrayProblem(Problem):
@@ -301,45 +299,11 @@ class ArrayProblem(Problem):
 
     def with_objectives(self, names: Sequence[str]) -> Self:
         """Each measure goes in its natural direction. Limits stay, but for those on the chosen measures."""
-        if self.caution:
-            other = self._cautious(Caution(self.caution.nominal.with_objectives(names), self.caution.errors))
-            return self._named(other, names)
-        measures = self.metrics | {goal.name: goal.measure for goal in self.goals}
-        for name in names:
-            if name not in measures:
-                raise unknown("measure", name, measures)
-        if len(set(names)) < len(names) or len(names) > 3:
-            raise InputError("Choose up to three different measures as the objectives.")
-        signs = {goal.name: goal.sign for goal in self.goals}
-        raised = {
-            name: signs[name] < 0 if name in signs else measures[name].higher_is_better for name in names
-        }
-        goals = [(maximize if raised[name] else minimize)(name, measures[name]) for name in names]
-        other = self.variant(
-            goals=goals + [g for g in self.goals if g.limit is not None and g.name not in names]
-        )
-        other.metrics, other.reference = measures, Reference(design=self.reference.design)
-        return self._named(other, names)
-
-    def _named(self, other: Self, names: Sequence[str]) -> Self:
-        if self.spec and "objectives" not in self.parameters:
-            other.spec = f"{self.spec}{',' if split_spec(self.spec)[1] else ':'}objectives={'+'.join(names)}"
-            other.parameters = {**self.parameters, "objectives": "+".join(names)}
-        return other
+        return variants.with_objectives(self, names)
 
     def tolerant(self, errors: tuple[float, float]) -> Self:
         tolerances.check(errors)
-        return self._cautious(Caution(self.nominal or self, errors))
-
-    def _cautious(self, caution: Caution, goals: Sequence[Goal] = (), start: Array | None = None) -> Self:
-        other = self.variant(
-            goals=goals or caution.first_goals(),
-            space=self.space.within(self.start if start is None else start),
-        )
-        other.caution, other.errors, other.metrics = caution, caution.errors, caution.nominal.metrics
-        other.budget = caution.nominal.budget + ROUNDS * caution.trials
-        other.reference = replace(caution.nominal.reference, paper=None, known=None, front=None, ranked=False)
-        return other
+        return variants.cautious(self, Caution(self.nominal or self, errors))
 
     def trials(self) -> int:
         return self.caution.trials if self.caution else 0
@@ -347,7 +311,7 @@ class ArrayProblem(Problem):
     def calibration(self, x: Array, trials: int) -> Calibration:
         assert self.caution
         goals, reached, settled = self.caution.calibrated(self.goals, x, trials)
-        return Calibration(self._cautious(self.caution, goals, x), reached, settled)
+        return Calibration(variants.cautious(self, self.caution, goals, x), reached, settled)
 
     @cached_property
     def _relaxed(self) -> "ArrayProblem":

@@ -215,15 +215,18 @@ class Task(Meter):
         break_ties(self, solver, then)
 
     def relax(self, solver: Callable[["Task"], object], budget: int | None = None) -> Relaxed | None:
-        """Run `solver` with the variables set free, on this budget. Its bound holds here too. Needs `Relaxable`."""
+        """Run `solver` with the variables set free, on this budget. Needs `Relaxable`.
+
+        It gets half of any time at most. Its bound holds here too, and the design nearest to its best is evaluated.
+        """
         self.check()
         problem = cast(Relaxable, self._problem)
-        child = self._beside(problem.relaxed(), solver, budget)
+        child = self._beside(problem.relaxed(), solver, budget, share=0.5)
         self.report_bound(child.bound)
         if not (best := child.best):
             return None
-        if not self.space.continuous:
-            self.rounded = self.space.repair(problem.rounded(best.x, None))
+        self._count((plain := self.space.repair(problem.rounded(best.x, None)))[None])
+        self.rounded = None if self.space.continuous else plain
         return Relaxed(
             best, lambda plain: self.space.repair(problem.rounded(best.x, None if plain else self.rng))
         )

@@ -113,6 +113,8 @@ class Study:
             return "There are no curves, since no run finished."
         if self.first.has_front and not any(np.isfinite(run.trace.value).any() for run in runs):
             return "There are no curves: hypervolume is traced only where each objective has its worst value."
+        if len(runs) == 1 and runs[0].beams:
+            return "There is no curve: each beam is a run of its own."
         if len(runs) == 1 and np.isfinite(self.anytime.losses(runs[0])).sum() in (1, 2):
             return "There is no curve: the run reached its result in one step."
         if not any(np.isfinite(self.band(entry, "evaluations")[1]).any() for entry in self.own):

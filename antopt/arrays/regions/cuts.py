@@ -206,7 +206,7 @@ class Arc(Region):
         )
         angles = (np.degrees(turns.ravel()) - low_deg) % 360 + low_deg
         if not len(angles := angles[(angles > low_deg + 1e-4) & (angles < high_deg - 1e-4)]):
-            return angles
+            return np.empty(0)
         before, here, after = function((angles + np.array([[-1e-4], [0], [1e-4]])).ravel()).reshape(3, -1)
         return np.asarray(angles[(here >= before) & (here >= after)])
 

@@ -11,7 +11,7 @@ function beamPicker(main, problem) {
     details.replaceChildren(...beam.broken.map((rule) => el("p", { className: "bad" }, `Not feasible: ${rule}.`)), ...warningsOf(beam), designTable(problem, { [nameOf(beam)]: beam }), ...errorsOf(problem, beam));
     figures.querySelectorAll(".plot").forEach(Plotly.purge);
     figures.replaceChildren(...(beam.figures.length ? [] : [quiet("This beam was not drawn, to keep the report small and quick.")]));
-    beam.figures.forEach((figure, i) => drawFigure(figures, figure, null, i === 0 && !figure.image));
+    beam.figures.forEach((figure, i) => drawFigure(figures, figure, null, i === 0 && !figure.equal_axes));
   }
   const choice = chooser("Beam", beams.map((beam, i) => [`${i}`, nameOf(beam)]), "0", pick);
   main.append(el("h2", {}, "The beams"), el("div", { className: "plots" }, el("div", { className: "beams" }, table(columns, beams, 0)), el("div", {}, el("div", { className: "controls" }, choice), details)), figures);

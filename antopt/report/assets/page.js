@@ -23,7 +23,7 @@ function bestDesign(main, problem, alone) {
     el("h2", {}, problem.beams.length ? "The worst beam, and all beams overlaid" : alone ? "The design" : `Best design: ${best.solver}, seed ${best.seed}`), ...best.broken.map((rule) => el("p", { className: "bad" }, `Not feasible: ${rule}.`)), ...warningsOf(best),
     el("div", { className: "plots" }, el("div", {}, designTable(problem, { result: best, ...others }), downloadButton(best), best.notes.map(quiet)), el("div", {}, errorsOf(problem, best))), figures,
   );
-  problem.figures.forEach((figure, i) => drawFigure(figures, figure, null, i === 0 && !figure.image));
+  problem.figures.forEach((figure, i) => drawFigure(figures, figure, null, i === 0 && !figure.equal_axes));
   if (problem.beams.length) beamPicker(main, problem);
   if (!problem.rivals) return;
   const rivals = el("div", { className: "plots rivals" });

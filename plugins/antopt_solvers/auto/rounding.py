@@ -19,7 +19,6 @@ def search(task: antopt.Task, continuous: Callable[[antopt.Task], object]) -> No
     space = task.space
     if not (relaxed := task.relax(continuous, int(min(task.remaining / 3, 3000 + space.size)))):
         return
-    task.evaluate(relaxed.rounded(True))
     if task.offers(antopt.Steppable):
         # With drafts, the gains are fixed, and the relaxed weights are no guide.
         return (
