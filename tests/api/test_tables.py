@@ -62,3 +62,21 @@ def test_an_interrupt_keeps_the_finished_beams(monkeypatch):
         record.x,
     )
     assert len(list(csv.DictReader(Path("out/beam_table.csv").read_text().splitlines()))) == 32
+
+
+def test_each_beam_of_a_tolerant_table_holds_its_limits():
+    goals = {
+        "side": {"measure": "peak_level", "beyond_deg": 20, "at_most": -20},
+        "loss": {"measure": "gain_loss", "minimize": True},
+    }
+    keys = {
+        "array": {"line": {"elements": 10, "spacing": 0.5}},
+        "beam": {"theta_deg": [0, 15], "table": True},
+    }
+    record = antopt.solve(
+        antopt.array_problem(keys | {"vary": {"amplitudes": True}, "goals": goals}),
+        errors=(0.3, 2),
+        tolerant=True,
+    )
+    assert record.feasible
+    assert [beam["errors"]["within_limits"] for beam in record.beams] == approx([0.92, 0.92], abs=0.025)

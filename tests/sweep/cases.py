@@ -157,9 +157,11 @@ def is_lowest(goal):
     return goal["measure"] in HIGHER_IS_BETTER
 
 
-def worst(scenes, goal):
+def worst(scenes, goal, closeness=1):
     """The least and the most that its worst case may be."""
-    return (np.min if is_lowest(goal) else np.max)([scene.bracket(goal) for scene in scenes], axis=0).tolist()
+    return (np.min if is_lowest(goal) else np.max)(
+        [scene.bracket(goal, closeness) for scene in scenes], axis=0
+    ).tolist()
 
 
 def broken_rules(case, positions, weights, codes):

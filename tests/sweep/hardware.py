@@ -51,7 +51,7 @@ def add_hardware(case, rng):
         and ("ring" not in array or "pattern" in array)
     ):
         _face(case, rng)
-    if len(case.looks) > 1 and "positions" not in vary and chance(0.3):
+    if len(case.looks) > 1 and "positions" not in vary and "errors" not in case.file and chance(0.3):
         beam["table"] = True
     if vary.get("amplitudes") is True and chance(0.4):
         option("amplitudes", bits=int(rng.integers(1, 6)), step_db=0.75)

@@ -54,10 +54,13 @@ def summit(scene, at, step):
     return at
 
 
-def on_sphere(scene):
+def on_sphere(scene, closeness=1):
     """The highest sure sidelobe and the highest doubtful one, as powers; zero where there is none."""
-    step = 1 / (PER_LOBE * scene.size)
-    peak, turns = summit(scene, scene.look, 10 * step), np.linspace(0, K, 360, endpoint=False)[:, None, None]
+    step = 1 / (closeness * PER_LOBE * scene.size)
+    peak, turns = (
+        summit(scene, scene.look, 10 * closeness * step),
+        np.linspace(0, K, 360, endpoint=False)[:, None, None],
+    )
     if in_uv := not scene.places[:, 2].any() and peak[2] > 0.1:  # straight in u and v
         flat = peak[:2] + np.arange(0, 2, step)[:, None] * np.concatenate([np.cos(turns), np.sin(turns)], -1)
         u = np.dstack([flat, np.sqrt(np.maximum(1 - (flat**2).sum(-1), 0))])

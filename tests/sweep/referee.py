@@ -287,7 +287,7 @@ class Scene:
         watts = 1 / (8 * wires["source_ohm"]) if wires else self.array["incident_power_w"]
         return db(4 * np.pi * self.reference / (2 * ETA) / (watts * np.linalg.norm(self.weights) ** 2))
 
-    def bracket(self, goal):
+    def bracket(self, goal, closeness=1):
         """The least and the most that a goal's value may be."""
         if goal.get("beyond_deg") != "first_null":
             return [self.value(goal)] * 2
@@ -295,7 +295,7 @@ class Scene:
             return sorted(self.value(goal | {"beyond_deg": each}) for each in ("sure", "doubtful"))
         if self.lobes_deg:
             return db(lobes.beside_twins(self))
-        sure, doubtful = lobes.on_sphere(self)
+        sure, doubtful = lobes.on_sphere(self, closeness)
         if not sure:  # the main lobe may fill the view, whose lowest edge then counts
             doubtful = max(doubtful, self.level(unit(self.case.top, np.arange(360))).min())
         return db(sure), db(doubtful)

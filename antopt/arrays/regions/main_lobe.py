@@ -53,11 +53,12 @@ class CutLobe:
     def _peak_deg(self) -> float:
         low, high, step = self._view.start_deg, self._view.stop_deg, math.degrees(step_rad(self._beam))
         here, offsets = float(self._angles_deg(self._beam.setup.look)), step * np.arange(-8, 9)
+        # Only uphill, and never across a minimum next to the look direction.
+        before, after = self._level(np.clip(here + step / 100 * np.array([-1, 1]), low, high))
+        way = np.sign(after - before) * (abs(after - before) > 1e-11 * after)
         while True:
             angles = np.clip(here + offsets, low, high)
             power = self._level(angles)
-            # Only uphill, and never across a minimum next to the look direction.
-            way = int(power[9] > power[8]) - int(power[7] > power[8])
             top = int((power * (offsets * way >= 0) * (1 - 1e-12 * np.abs(offsets) / step)).argmax())
             if 0 < top < len(angles) - 1:
                 inner = low < angles[top - 1] and angles[top + 1] < high

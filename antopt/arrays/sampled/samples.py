@@ -60,7 +60,8 @@ class Part:
     def anywhere(self, per_lobe: float) -> Array:
         """Directions all over it."""
         inner = self.held(self.view.quadrature(self.site.beam, per_lobe)[0])
-        return np.vstack([inner, self.edges(False)])
+        found = np.vstack([inner, self.edges(False)])
+        return found if len(found) else self.region.peaks(self.like)[:1]  # the main lobe fills the view
 
 
 def parts_in(goal: Goal, own: Beam, like: Beam, past_null: bool = False) -> list[Part] | None:
