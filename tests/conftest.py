@@ -34,6 +34,14 @@ def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def rough_pictures(request, monkeypatch):
+    """Laying pictures out takes most of the time of `--out`, so only the report's own tests do it."""
+    if request.path.parent.name != "report":
+        monkeypatch.setattr("antopt.report.pictures.LAYOUT", None)
+        monkeypatch.setattr("antopt.report.pictures.DOTS_PER_INCH", 30)
+
+
 @pytest.fixture
 def cli():
     """Runs the command line in this process, and checks its exit status."""

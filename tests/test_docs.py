@@ -11,6 +11,7 @@ import pytest
 import antopt
 from antopt import arrays
 from antopt.formats.suite_file import read_suite
+from marks import slow
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -23,7 +24,9 @@ def blocks(page):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page) and page.stem != "gallery"], ids=lambda page: page.stem
+    "page",
+    slow([page for page in PAGES if blocks(page) and page.stem != "gallery"], ROOT / "docs" / "fronts.md"),
+    ids=lambda page: page.stem,
 )
 def test_what_a_page_shows_runs(cli, page):
     shutil.copytree(ROOT / "examples", "examples")

@@ -30,6 +30,7 @@ STYLE: Any = {
 }
 DASHES, MARKERS = ("-", "--", ":", "-."), "os^DvX*"  # in the order of those in `charts`
 REFERENCE_LOOKS: dict[str, Any] = {"start": ((0, (3, 1.5)), "o"), "paper": ("-.", "D")}
+LAYOUT, DOTS_PER_INCH = "constrained", 160
 MOST_NAMED = 12  # lines in a legend
 styled = matplotlib.rc_context(STYLE)
 
@@ -38,7 +39,7 @@ class Picture(Canvas):
     """A matplotlib figure, which a notebook shows without pyplot."""
 
     def __init__(self, size: tuple[float, float] = (7.5, 4.4)) -> None:
-        super().__init__(figsize=size, layout="constrained")
+        super().__init__(figsize=size, layout=LAYOUT)
 
     def with_legend(self, axes: Any) -> "Picture":
         handles, labels = axes.get_legend_handles_labels()
@@ -52,7 +53,7 @@ class Picture(Canvas):
 
     def data(self, kind: str = "png") -> bytes:
         with matplotlib.rc_context(STYLE):
-            self.savefig(stream := io.BytesIO(), format=kind, dpi=160)
+            self.savefig(stream := io.BytesIO(), format=kind, dpi=DOTS_PER_INCH)
         return stream.getvalue()
 
     def _repr_png_(self) -> bytes:

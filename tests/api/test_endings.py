@@ -15,6 +15,7 @@ from pytest import approx
 
 import antopt
 from antopt.core import stored
+from marks import slow_case
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PLUGIN = """
@@ -43,7 +44,7 @@ def calls():
 
 @pytest.mark.parametrize(
     ("how", "status", "code"),
-    [("SIGINT", "interrupted", 130), ("SIGTERM", "interrupted", 130), ("SIGKILL", "crashed", -9)],
+    [("SIGINT", "interrupted", 130), slow_case("SIGTERM", "interrupted", 130), ("SIGKILL", "crashed", -9)],
 )
 def test_a_signal_keeps_the_best_design_and_the_same_command_resumes(cli, write, how, status, code):
     words = [

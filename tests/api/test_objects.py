@@ -108,6 +108,7 @@ def test_the_checks_take_objects():
         antopt.check_problem(antopt.FunctionProblem(lambda X: X[:, 0] + len(X), BOX))
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_in_a_kernel():
     notebook = nbclient.execute(nbformat.read(EXAMPLES / "tour.ipynb", as_version=4))
     line, weights, front, runs, boxes, model = (

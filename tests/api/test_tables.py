@@ -15,11 +15,11 @@ TABLE = Path(__file__).parents[1] / "cases" / "hardware" / "beam-table.toml"
 
 
 def test_a_chips_table_reaches_its_references_and_reads_back(cli, write):
-    record = cli("solve", TABLE, "--budget", 3000, "--out", "out", "--json").data
+    record = cli("solve", TABLE, "--budget", 2000, "--out", "out", "--json").data
     beams, chip = record["beams"], np.loadtxt(TABLE.with_name("chip.csv"), delimiter=",", skiprows=1)
     levels = [beam["objectives"]["sidelobes"] for beam in beams]
     assert np.less(levels, np.array([-27.72, -25.49, -25.44, -26.09]) + 0.3).all()
-    assert (record["objectives"]["sidelobes"], record["evaluations"]) == (max(levels), approx(12_000, abs=12))
+    assert (record["objectives"]["sidelobes"], record["evaluations"]) == (max(levels), approx(8000, abs=12))
     for beam, level in zip(beams, levels, strict=True):
         (_, gains_db, phases_deg), look = chip[beam["codes"]].T, beam["theta_deg"]
         weights = 10 ** (gains_db / 20) * np.exp(1j * np.radians(phases_deg))

@@ -97,7 +97,7 @@ def test_a_design_without_field_gets_the_finite_worst_value():
         ("blank-thinned15", lambda r, w: (r + np.outer(np.eye(15)[3], [0.7, 0, 0]), w), "least spacing"),
         ("blank-thinned15", lambda r, w: (r + np.outer(np.eye(15)[3], [0, 0.2, 0]), w), "x axis"),
         ("tokan-nulls10", lambda r, w: (r, w * [0.1, *[1] * 8, 0.1]), "ratio is 10"),
-        ("tokan-nulls10", lambda r, w: (r, w * np.linspace(0.6, 1, 10)), "amplitudes must be symmetric"),
+        ("tokan-nulls10", lambda r, w: (r, w * np.linspace(0.6, 1, 10)), "as symmetric ones do"),
         ("classic-sparse", lambda r, w: (r + np.outer(np.eye(17)[3], [0.05, 0, 0]), w), "must be symmetric"),
         ("classic-chebyshev", lambda r, w: (r * 1.01, w), "positions are fixed"),
         ("classic-thinned200", lambda r, w: (r, w * np.hamming(200)), "off, or on"),

@@ -95,6 +95,7 @@ def test_the_search_finds_the_optimum_of_brute_force(problem):
     assert record.value == approx(every.objectives[(every.constraints <= 0).all(axis=1)].min(), abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_fewest_elements_for_a_level_and_a_front_of_both():
     goals = {
         "count": {"measure": "elements_on", "minimize": True},

@@ -63,6 +63,7 @@ def test_all_limits_hold_together_for_nine_in_ten_with_little_to_spare(vary):
     assert 0.9 <= met.mean() < 0.95
 
 
+@pytest.mark.slow
 def test_a_floor_holds_under_errors_too():
     fill = {"measure": "min_level", "theta_deg": [0, 25], "at_least": -17}
     record = antopt.solve(

@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 import antopt
+from marks import slow
 
 FAULTY = """
     import ctypes, os, sys, time
@@ -67,7 +68,7 @@ def stored():
     return {path: path.read_bytes() for path in Path("out").glob("runs/*/*/*.json")}
 
 
-@pytest.mark.parametrize("spawn", ["0", "1"])
+@pytest.mark.parametrize("spawn", slow(["0", "1"], "1"))
 def test_each_fault_costs_one_run_and_ranks_last(bench, monkeypatch, spawn):
     monkeypatch.setenv("ANTOPT_SPAWN", spawn)
     expected = {
@@ -211,7 +212,7 @@ def wait_for(condition):
         time.sleep(0.02)
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", slow([signal.SIGINT, signal.SIGKILL], signal.SIGKILL))
 def test_an_interrupted_benchmark_leaves_no_worker_and_resumes(bench, how):
     words = "--plugin faulty.py bench -p bowl -s slow -s hangs --seeds 2 --budget 20 --jobs 2 --out out"
     process = subprocess.Popen(

@@ -6,6 +6,7 @@ import signal
 import socket
 from pathlib import Path
 
+import pytest
 from distributed import Client, LocalCluster
 
 import antopt
@@ -25,6 +26,7 @@ PLUGIN = """
 """
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_a_local_runs_results_though_a_worker_is_killed(write, tmp_path, monkeypatch):
     cluster = LocalCluster(
         n_workers=2,

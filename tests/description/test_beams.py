@@ -67,7 +67,7 @@ GALLERY = runpy.run_path(str(ROOT / "docs" / "make_gallery.py"))
 @pytest.mark.parametrize("path", sorted(GALLERY["EXAMPLES"].glob("*.toml")), ids=lambda path: path.stem)
 def test_the_gallery_shows_each_example_and_it_is_sound(path):
     assert GALLERY["parts"](path.stem)[2] in (ROOT / "docs" / "gallery.md").read_text()
-    record = antopt.solve(problem := antopt.load_problem(path), budget=600)
+    record = antopt.solve(problem := antopt.load_problem(path), budget=400)
     assert (record.feasible, record.warnings) == (True, [])
     if wanted := {"null-fill": {"floor", "limit"}, "cosecant": {"ripple band"}}.get(path.stem):
         assert wanted <= {series.label for series in problem.figures(np.array(record.x))[0].series}

@@ -121,7 +121,7 @@ def test_a_null_alone_keeps_the_gain():
     ],
 )
 def test_useless_designs_get_a_warning(cli, name, words):
-    printed = cli("solve", NUMBERS / f"{name}.toml", "--budget", 400, "--out", "out").output
+    printed = cli("solve", NUMBERS / f"{name}.toml", "--budget", 150, "--out", "out").output
     warnings = " ".join(antopt.Record.load(Path("out/result.json")).warnings)
     assert all(word in warnings and word in " ".join(printed.split()) for word in words)
 
@@ -133,10 +133,11 @@ def test_lost_gain_a_beam_in_the_region_and_errors_get_warnings():
     assert "holds the beam direction" in " ".join(start_of(problem).warnings)
     weak = {"positions": start_of(problem).design["positions"], "weights": [[1, 0]] * 2 + [[0.01, 0]] * 6}
     assert "Most of the gain is lost: it is 5.8 dB" in " ".join(antopt.score(problem, weak).warnings)
-    (warning,) = antopt.solve(
+    warning, floor = antopt.solve(
         antopt.load_problem(NUMBERS.parent / "deep-null.toml"), errors=(0.1, 0.5)
     ).warnings
     assert warning.startswith("Few arrays (0%)")
+    assert "leave about -50 dB RMS" in floor
 
 
 def capped(path):

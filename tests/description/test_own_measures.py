@@ -134,7 +134,10 @@ def test_its_keys_are_checked(cli, write, plugin, new, cause):
 
 
 def test_it_is_listed_benchmarked_and_its_edits_are_noticed(cli, write, plugin):
-    assert cli("--plugin", plugin, "show", "peak", "--json").data["keys"][-2:] == ["phi_deg", "offset_db"]
+    assert cli("--plugin", plugin, "show", "peak", "--json").data["keys"][-2:] == [
+        "directions_deg",
+        "offset_db",
+    ]
     assert "plus an offset" in cli("--plugin", plugin, "list", "measures").stdout
     words = (
         "--plugin",

@@ -16,7 +16,10 @@ def test_built_in_problems_pass(name):
     antopt.check_problem(name)
 
 
-@pytest.mark.parametrize("name", slow(BUILT_IN["solver"], "nevergrad-ngopt", "pymoo-ga-binary"))
+@pytest.mark.parametrize(
+    "name",
+    slow(BUILT_IN["solver"], "nevergrad-ngopt", "nevergrad-ngiohtuned", "pymoo-ga-binary", "empirical-v1"),
+)
 def test_built_in_solvers_pass(name):
     antopt.check_solver(name)
 

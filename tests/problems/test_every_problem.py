@@ -8,6 +8,7 @@ import antopt
 from antopt import arrays
 from antopt.arrays import BROADSIDE
 from antopt.core.registry import load_registry
+from marks import slow
 from oracles import check_derivatives, outputs
 
 DIPOLES = arrays.Dipoles(arrays.Wires((0.5, 0.45) * 4, (True,) * 8, source_ohm=50))
@@ -28,7 +29,7 @@ SPECS = [
 ]
 
 
-@pytest.fixture(params=SPECS)
+@pytest.fixture(params=slow(SPECS, "jacobsson-arc10", "jacobsson-single:form=pareto"))
 def problem(request):
     return antopt.get_problem(request.param)
 

@@ -181,6 +181,7 @@ def test_the_explorer_in_a_browser(study, visit, cli):
     assert page.evaluate("new Set(parallel.data[1].customdata).size") == within + 1
 
 
+@pytest.mark.slow
 def test_a_picked_design_is_the_one_that_the_page_opens_on(cli, visit):
     words = "pareto", "classic-chebyshev", "-o", "peak_sidelobe_db", "-o", "directivity_dbi", "--budget", 300
     record = cli(*words, "--limit", "peak_sidelobe_db<=-30", "--out", "out", "--json").data
@@ -238,6 +239,7 @@ def test_a_tables_beams_are_overlaid_and_one_can_be_picked(cli, visit):
     check_charts(page)
 
 
+@pytest.mark.slow
 def test_a_benchmark_with_nothing_feasible_reports(cli, visit):
     words = "bench", "-p", "koziel-endfire", "-p", "classic-cec2011", "-s", "random", "-s", "gps"
     assert "Too few seeds: with 2" in cli(*words, "--seeds", 2, "--budget", 4, "--out", "out").stdout

@@ -77,6 +77,7 @@ def test_a_subtask_scalarises_restricts_and_shares_the_budget():
     assert len(task.front[0]) <= 4
 
 
+@pytest.mark.slow
 def test_epsilon_traces_the_chebyshev_front():
     record = antopt.pareto("classic-chebyshev", "epsilon", budget=4000)
     edges, levels = np.array([list(member.objectives.values()) for member in record.front]).T

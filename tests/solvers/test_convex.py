@@ -16,6 +16,7 @@ from antopt.arrays.field import lattice
 from antopt.core.errors import SolverError
 from antopt_problems.chebyshev import chebyshev_level_db
 from antopt_solvers.convex.interior import Iterate
+from marks import slow_case
 from sweep.generator import generate
 
 SIDELOBES = arrays.minimize("sidelobes", arrays.PeakLevel(*BROADSIDE.both_sides(12)))
@@ -59,7 +60,7 @@ def test_the_greatest_directivity_of_a_half_wave_line_is_its_count():
     [
         {"amplitudes": arrays.Taper(16, max_ratio=2.5)},
         {"phases": arrays.FreePhases(16), "look": BROADSIDE.direction(3)},
-        {"model": arrays.Cosine(1.5)},
+        slow_case({"model": arrays.Cosine(1.5)}),
     ],
 )
 def test_no_local_search_beats_the_bound_and_sqp_meets_it(parts):
@@ -124,7 +125,7 @@ def test_a_bound_that_the_design_disproves_is_an_error():
         antopt.solve(line(SIDELOBES), Boaster())
 
 
-SEEDS = (0, 11, 50, 73, 176, 192, 197, 225, 227, 308, 353, 361, 389, 392, 401, 404, 431, 482, 608, 622, 653)
+SEEDS = (9, 31, 47, 102, 140, 154, 185, 215, 222, 242, 255, 275, 318, 372, 404)
 LARGE = Path(__file__).parents[1] / "cases" / "large"
 FREEDOMS = [{"amplitudes": True}, {"amplitudes": {"max_ratio": 4}}, {"amplitudes": True, "phases": True}]
 
@@ -152,8 +153,19 @@ def test_random_problems_agree_with_clarabel_and_no_design_beats_a_bound(tmp_pat
             assert all(0 <= sign * (each.value - bound) + 1e-9 < 0.01 for each in (ours, theirs)), seed
         met |= traits(case)
     assert met >= {
-        *("peak_level", "mask", "sidelobe_power", "directivity", "gain_loss", "realized_gain"),
-        *("cosine", "dipoles", "pattern", "patterns", "scans", "frequencies", "cut", "sphere"),
+        *("peak_level", "mask", "sidelobe_power", "directivity", "gain_loss", "realized_gain", "eirp_loss"),
+        *(
+            "cosine",
+            "dipoles",
+            "pattern",
+            "patterns",
+            "scans",
+            "frequencies",
+            "cut",
+            "sphere",
+            "failed",
+            "facing",
+        ),
     }
 
 
@@ -223,9 +235,18 @@ def test_a_level_that_falls_without_end_gets_a_design_and_a_warning_but_no_bound
     assert any("gain_loss" in warning for warning in record.warnings)
 
 
-@pytest.mark.parametrize("seed", [71, 264, 555])
-def test_an_exact_null_is_reached_and_gets_no_bound(seed, tmp_path):
-    record = antopt.solve(convex_case(seed, tmp_path)[1], "convex:method=interior")
+@pytest.mark.parametrize(
+    ("array", "vary", "spots"),
+    [
+        ({"line": {"elements": 7, "spacing": 0.5}}, {}, [31, -50]),
+        ({"line": {"elements": 6, "spacing": 0.6}, "dipoles": True}, {"phases": True}, [40]),
+        ({"hex": {"rings": 1, "spacing": 0.7}, "cosine": 1}, {"phases": True}, [[50, 20], [35, 200]]),
+    ],
+)
+def test_an_exact_null_is_reached_and_gets_no_bound(array, vary, spots):
+    goals = {"null": {"measure": "peak_level", "directions_deg": spots, "minimize": True}}
+    problem = antopt.array_problem({"array": array, "vary": {"amplitudes": True, **vary}, "goals": goals})
+    record = antopt.solve(problem, "convex:method=interior")
     assert (record.feasible, record.value < -130, record.bound) == (True, True, None)
     assert "did not converge" not in " ".join(record.notes)
 

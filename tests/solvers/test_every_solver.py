@@ -108,7 +108,8 @@ def test_seeds_matter_and_the_global_generator_is_left_alone(name):
 @pytest.mark.parametrize(
     ("problem", "solvers"),
     [
-        ("tokan-nulls10:form=spec", SOLVERS),
+        ("tokan-nulls10:form=spec", ["auto", "scipy-de", "pymoo-cmaes"]),
+        slow_case("tokan-nulls10:form=spec", SOLVERS),
         slow_case("classic-thinned200", ["auto", "pymoo-ga-binary", "nevergrad-discrete"]),
     ],
 )
@@ -129,6 +130,7 @@ def test_gradient_methods_use_derivatives_where_there_are_some(name):
     assert antopt.solve("classic-cec2011", name, budget=200).track == "black-box"
 
 
+@pytest.mark.slow
 def test_nevergrad_survives_its_own_surrogate():
     sphere = antopt.FunctionProblem(lambda X: ((X - 0.3) ** 2).sum(axis=1), antopt.Space([-1] * 10, [1] * 10))
     record = antopt.solve(sphere, "nevergrad-ngiohtuned", budget=500)
