@@ -170,7 +170,7 @@ def _elements(table: Table, account: Account, wavelength_m: float | None) -> dic
             raise table.refusal(f"{table.name(at)} has a number twice.")
         order = order if at is None else np.argsort(table.numbers(at))
         reading += f", on the problem's own positions, in the order of {'the rows' if at is None else table.name(at)}"
-    if "code" in labels:
+    if "code" in labels and any(table.cells(labels.index("code"))):
         codes = whole_numbers(table, labels.index("code"), empty=True)
         design["codes"], reading = [codes[at] for at in order], f"{reading}, and the codes"
     # The problem sets these itself.

@@ -9,7 +9,7 @@ from antopt.core.space import Array
 from antopt.formats import columns, foreign
 from antopt.formats.account import Account
 from antopt.formats.table_files import read_table
-from antopt.formats.tables import Table, label
+from antopt.formats.tables import Table, is_number, label
 
 MAX_LAYOUT_BYTES = 2**23
 EARTH_RADIUS_M, EARTH_ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
@@ -111,7 +111,9 @@ def _mounting(table: Table) -> dict[str, Array]:
     if (
         at := column("subarray", "sub_array", "subarray_id", "subarray_number", "subarray_index")
     ) is not None:
-        found["subarrays"] = np.array(table.texts(at))
+        found["subarrays"] = (
+            table.numbers(at) if all(map(is_number, table.texts(at))) else np.array(table.texts(at))
+        )
     if given := [at for at in axes if at is not None]:
         if len(given) < 3:
             raise table.refusal("normals need all of nx, ny and nz.")

@@ -30,7 +30,8 @@ STYLE: Any = {
 }
 DASHES, MARKERS = ("-", "--", ":", "-."), "os^DvX*"  # in the order of those in `charts`
 REFERENCE_LOOKS: dict[str, Any] = {"start": ((0, (3, 1.5)), "o"), "paper": ("-.", "D")}
-LAYOUT, DOTS_PER_INCH = "constrained", 160
+LAYOUT: Any = "constrained"
+DOTS_PER_INCH = 160
 MOST_NAMED = 12  # lines in a legend
 styled = matplotlib.rc_context(STYLE)
 
