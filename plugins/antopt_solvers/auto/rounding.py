@@ -11,13 +11,16 @@ from antopt_solvers.auto import mixed, tabu
 from antopt_solvers.local import switching
 
 DRAWS = 24
+MOST_RELAXED = 3000  # evaluations
 SPELL = 1200  # evaluations from each start, where moves are not scored all at once
 
 
 def search(task: antopt.Task, continuous: Callable[[antopt.Task], object]) -> None:
     """`continuous` solves the relaxed problem."""
     space = task.space
-    if not (relaxed := task.relax(continuous, int(min(task.remaining / 3, 3000 + space.size)))):
+    # A third of the budget; or of a small one, what a proof costs.
+    budget = max(min(task.remaining / 3, MOST_RELAXED), space.size + 8)
+    if not (relaxed := task.relax(continuous, int(budget))):
         return
     if task.offers(antopt.Steppable):
         # With drafts, the gains are fixed, and the relaxed weights are no guide.
