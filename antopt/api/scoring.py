@@ -142,7 +142,10 @@ def add_errors(problem: Problem, scored: Scored, errors: tuple[float, float] | N
         if not isinstance(problem, ArrayProblem) or not scored.design:
             raise InputError(f"{problem.spec} has no weights to put errors on.")
         caution = problem.caution if problem.caution and problem.caution.errors == tuple(errors) else None
-        nominal, trials = problem.nominal or problem, caution.trials if caution else tolerances.TRIALS
+        nominal, trials = (
+            problem.without_allowances or problem,
+            caution.trials if caution else tolerances.TRIALS,
+        )
         scored.errors = found = tolerances.under_errors(nominal, scored.design, errors, trials)
         scored.warnings = [
             *scored.warnings,

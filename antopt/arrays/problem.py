@@ -91,7 +91,7 @@ class ArrayProblem(Problem):
         compiled()  # now, so that it is on no run's clock
         self.variables = Variables(layout, amplitudes, phases, look, feed)
         self.space, self.setup = self.variables.space, self.variables.setup
-        self.normals = normals
+        self.given_normals = normals
         self.model, self.metrics = model or Model(), dict(metrics or {})
         self.reference = reference or Reference()
         # What is not given is left to the class, where a subclass may have set it.
@@ -106,12 +106,12 @@ class ArrayProblem(Problem):
         self.metrics.setdefault(HIGHEST_SIDELOBE, highest_sidelobe(self.views))
 
     @property
-    def case(self) -> Case:
+    def own_case(self) -> Case:
         """The design's own beam direction and frequency."""
         return self.views[0][0]
 
     @property
-    def nominal(self) -> "ArrayProblem | None":
+    def without_allowances(self) -> "ArrayProblem | None":
         """If the goals have allowances for errors, the problem without them, which scores and draws the designs."""
         return self.caution.nominal if self.caution else None
 
@@ -154,7 +154,7 @@ class ArrayProblem(Problem):
             )
         if capability is Calibrated:
             return self.caution is not None
-        if self.case.split and capability in (Convex, Measurable, Fractional):
+        if self.own_case.split and capability in (Convex, Measurable, Fractional):
             return False
         if capability is Fractional:
             return not self.offers(Conic) and self._is_fractional
@@ -200,11 +200,13 @@ class ArrayProblem(Problem):
 
     def beam(self, X: Array) -> Beam:
         """What the designs X radiate."""
-        return self.case.aimed(self.model(*self.variables.decode(X), self.setup, self.variables.puller(X[0])))
+        return self.own_case.aimed(
+            self.model(*self.variables.decode(X), self.setup, self.variables.puller(X[0]))
+        )
 
     def evaluate(self, X: Array) -> Evaluation:
         X = np.array(X, dtype=float, ndmin=2, copy=None)
-        if self.case.split:
+        if self.own_case.split:
             values = np.vstack([outputs(self.goals, self.beam(x[None])) for x in X])
         else:
             values = outputs(self.goals, self.beam(X))
@@ -256,7 +258,7 @@ class ArrayProblem(Problem):
 
     @cached_property
     def _is_conic(self) -> bool:
-        if self.case.split:
+        if self.own_case.split:
             return False
         try:
             # The start's geometry may be convex by its symmetry alone.
@@ -303,7 +305,7 @@ class ArrayProblem(Problem):
 
     def tolerant(self, errors: tuple[float, float]) -> Self:
         tolerances.check(errors)
-        return variants.cautious(self, Caution(self.nominal or self, errors))
+        return variants.cautious(self, Caution(self.without_allowances or self, errors))
 
     def trials(self) -> int:
         return self.caution.trials if self.caution else 0
@@ -331,7 +333,7 @@ class ArrayProblem(Problem):
         return ties.keeping_gain(self, x, level)
 
     def figures(self, x: Array) -> list[Figure]:
-        own = self.nominal or self
+        own = self.without_allowances or self
         return draw(self.beam(self.point(x)[None]), own.goals, own._arcs, self.views[0][1].view)
 
     def exports(self, x: Array) -> dict[str, str]:
@@ -340,7 +342,7 @@ class ArrayProblem(Problem):
         return exports.files(beam, self.figures(x)[0], self.wavelength_m, extras)
 
     def score(self, x: ArrayLike) -> Score:
-        return referee.score(self.nominal or self, self.point(x))
+        return referee.score(self.without_allowances or self, self.point(x))
 
     def score_design(self, design: dict[str, Any]) -> Score:
-        return referee.score_design(self.nominal or self, design)
+        return referee.score_design(self.without_allowances or self, design)

@@ -62,8 +62,8 @@ def hardware(
         paths = feed.delayed(positions) @ problem.setup.look
         found["delays_wavelengths"] = (paths - paths.min()).tolist()
         found["shifters_deg"] = np.angle(weights * np.exp(2j * np.pi * paths), deg=True).round(9).tolist()
-    if problem.normals is not None:
-        found["normals"] = problem.normals.tolist()
+    if problem.given_normals is not None:
+        found["normals"] = problem.given_normals.tolist()
     if x is not None and (codes := problem.variables.codes(x)):
         found["codes"] = codes
     return found
@@ -83,7 +83,7 @@ def _judged(
         switched=problem.setup.switched,
         dead=problem.setup.dead,
     )
-    beam = problem.case.aimed(problem.model(positions[None].copy(), weights[None].copy(), setup))
+    beam = problem.own_case.aimed(problem.model(positions[None].copy(), weights[None].copy(), setup))
     if beam.look_intensity[0] < NO_FIELD:
         faults, metrics, warnings = (
             [*faults, "there is no field in the look direction"],

@@ -86,7 +86,7 @@ class Shortcuts:
     @cached_property
     def has_moves(self) -> bool:
         fixed = not self._variables.layout.names and self._problem.space.discrete.all()
-        return bool(fixed and not self._problem.case.split and self.stepper(self._problem.start).fits)
+        return bool(fixed and not self._problem.own_case.split and self.stepper(self._problem.start).fits)
 
     @cached_property
     def drafters(self) -> dict[int, Callable[[float, np.random.Generator], Array]]:
@@ -113,7 +113,7 @@ class Shortcuts:
     @cached_property
     def _spread(self) -> Array:
         """Wave vectors all over the regions that a broad or a shaped beam must fill."""
-        case, own = self._problem.case, self._own
+        case, own = self._problem.own_case, self._own
         regions = [
             region
             for part in parts_of(self._problem.goals, case)
@@ -156,7 +156,7 @@ class Shortcuts:
             equal
             and type(layout) in (SharedSlack, FreePlanar)
             and self._variables.active == self._variables.count
-            and not self._problem.case.split
+            and not self._problem.own_case.split
         ):
             return None
         parts = parts_in(objective, self._own, self._problem.beam(x[None]), past_null=True)
@@ -185,7 +185,9 @@ class Shortcuts:
     def _on_lattice(self) -> list[list[Part] | None]:
         """The parts of each goal that an FFT can sample."""
         goals = self._problem.goals
-        plain = not (self._variables.layout.names or self._problem.case.split or self._problem.nominal)
+        plain = not (
+            self._variables.layout.names or self._problem.own_case.split or self._problem.without_allowances
+        )
         if not plain or not lattice_of(self._own.positions[0]):
             return [None] * len(goals)
         found = [parts_in(goal, self._own, self._own) for goal in goals]

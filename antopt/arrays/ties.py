@@ -30,7 +30,7 @@ def keeping_gain(problem: "ArrayProblem", x: Array, level: float) -> "ArrayProbl
     objective, *limits = problem.goals
     guarded = (
         problem.caution
-        or problem.case.split
+        or problem.own_case.split
         or any(isinstance(part.measure, RealizedGain | EirpLoss) for part in parts_of(problem.goals))
     )
     worth_db = np.inf if guarded else WORTH_DB if problem.variables.active <= FEW else LOST_DB

@@ -46,10 +46,10 @@ def of_each(
 ) -> Array:
     """A function of the beams of many weights (trials, elements), in batches where those are quicker."""
     setup = replace(problem.setup, real=False)
-    most = 2000 // len(positions) + 1 if setup.on_axis and not problem.case.split else 1
+    most = 2000 // len(positions) + 1 if setup.on_axis and not problem.own_case.split else 1
     batches = (weights[first : first + most] for first in range(0, len(weights), most))
     beams = (problem.model(np.repeat(positions[None], len(each), axis=0), each, setup) for each in batches)
-    return np.concatenate([function(problem.case.aimed(beam)) for beam in beams])
+    return np.concatenate([function(problem.own_case.aimed(beam)) for beam in beams])
 
 
 def under_errors(
@@ -90,7 +90,7 @@ def _floors(
     problem: "ArrayProblem", goal: Goal, design: dict[str, Any], errors: Errors
 ) -> Iterator[tuple[float, str]]:
     """For each region of a limited level: by how much the errors' own field is over the limit, and in words."""
-    (part, *others), (positions, weights) = parts_of([goal], problem.case), unpack(design)
+    (part, *others), (positions, weights) = parts_of([goal], problem.own_case), unpack(design)
     if others or not (part.lowers and isinstance(part.measure, MaskExcess)):
         return
     drawn = factors(errors, TRIALS, len(weights), 0)

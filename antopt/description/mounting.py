@@ -29,13 +29,13 @@ def mounting_of(array: ArraySection, positions: Array, columns: Mapping[str, Arr
             raise InputError(f"array.{key}: the layout's table gives that already. Keep one of the two")
     with located("array.subarrays"):
         labels = _subarrays(array, len(positions)) if array.subarrays else columns.get("subarrays")
-    with located("array.facing" if array.facing else "array"):
-        frames = _frames(array, positions, columns)
-    if frames is not None and array.cosine is None and not array.pattern:
+    turns = array.cosine is not None or bool(array.pattern)
+    if not turns and {"normals", "rolls_deg"} & {*columns}:
         log.warnings.append(
             "The layout's normals and rolls are not used: only cosine and pattern elements turn."
         )
-        frames = None
+    with located("array.facing" if array.facing else "array"):
+        frames = _frames(array, positions, columns) if turns else None
     with located("array.failed"):
         return Mounting(
             None if labels is None else _numbered(labels), frames, _dead(array.failed, len(positions))

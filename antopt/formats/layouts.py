@@ -102,26 +102,21 @@ def positions_of(table: Table) -> tuple[Array, str | None, str]:
 
 
 def _mounting(table: Table) -> dict[str, Array]:
-    """Those of subarrays, normals and rolls_deg that the table has."""
+    """Those of subarrays, normals and rolls_deg that it has whole. A part may mean anything, and gets a warning."""
 
     def column(*names: str) -> int | None:
         return table.single([at for at, title in enumerate(table.titles) if label(title) in names], names[0])
 
     found, axes = {}, [column(f"n{axis}", f"n_{axis}", f"normal_{axis}", f"normal{axis}") for axis in "xyz"]
-    if (
-        at := column("subarray", "sub_array", "subarray_id", "subarray_number", "subarray_index")
-    ) is not None:
+    at = column("subarray", "sub_array", "subarray_id", "subarray_number", "subarray_index")
+    if at is not None and all(table.cells(at)):
         found["subarrays"] = (
             table.numbers(at) if all(map(is_number, table.texts(at))) else np.array(table.texts(at))
         )
-    if given := [at for at in axes if at is not None]:
-        if len(given) < 3:
-            raise table.refusal("normals need all of nx, ny and nz.")
+    if len(given := [at for at in axes if at is not None]) == 3:
         found["normals"] = np.column_stack([table.numbers(at) for at in given])
-    if (at := column("roll_deg", "roll_rad", "roll")) is not None:
-        if (unit := label(table.titles[at])[5:]) not in columns.RADIANS:
-            raise table.refusal("roll needs a unit. Call it roll_deg.")
-        found["rolls_deg"] = np.degrees(table.numbers(at) * columns.RADIANS[unit])
+    if (at := column("roll_deg", "roll_rad")) is not None:
+        found["rolls_deg"] = np.degrees(table.numbers(at) * columns.RADIANS[label(table.titles[at])[5:]])
     return found
 
 

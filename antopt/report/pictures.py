@@ -130,7 +130,10 @@ def figure(plot: Figure, title: str) -> Picture:
     picture = Picture((6.6, 5.8) if plot.equal_axes or plot.relief else (7.5, 4.4))
     if plot.relief and plot.image:
         return _relief(picture, plot, plot.image, title)
-    axes = picture.add_subplot(title=title, xlabel=plot.x_label, ylabel=plot.y_label)
+    axes = picture.add_subplot(xlabel=plot.x_label, ylabel=plot.y_label)
+    axes.set_title(
+        title, fontsize=float(np.clip((500 if plot.equal_axes else 800) / max(len(title), 1), 6, 11))
+    )
     if image := plot.image:
         mesh = axes.pcolormesh(image.x, image.y, image.values, clim=image.limits, rasterized=True)
         picture.colorbar(mesh, label=image.label, shrink=0.85)

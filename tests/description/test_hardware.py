@@ -151,6 +151,21 @@ def test_a_triangular_grid_in_a_circle():
     assert len(positions) == approx(np.pi / 4 * 90, abs=3)
 
 
+def test_a_layouts_columns_give_subarrays_and_normals_and_parts_of_them_a_warning(write):
+    whole = write(
+        "whole.csv", "x_wl,Subarray,nx,ny,nz,roll (deg)\n0,left,0,3,4,10\n0.5,right,0,0,2,0\n1,left,1,0,1,0"
+    )
+    problem = described({"positions": whole, "cosine": 2}, {"amplitudes": {"per": "subarray"}})
+    design = problem.score(problem.start).design
+    assert (problem.space.size, design["subarrays"], design["normals"][0]) == (
+        2,
+        [1, 2, 1],
+        approx([0, 0.6, 0.8]),
+    )
+    with pytest.warns(antopt.AntoptWarning, match="not used, under nx, ny"):
+        described({"positions": write("part.csv", "x_wl,nx,ny\n0,1,1\n0.5,2,1"), "cosine": 2})
+
+
 def test_dead_elements_are_no_loss_that_weights_could_mend():
     problem = described(LINE | {"failed": [2, 5]}, eirp={"measure": "eirp_loss", "minimize": True})
     scored = problem.score(problem.start)

@@ -68,7 +68,7 @@ def compare(case, problem, scored, which):
     scenes, array = case.scenes(*unpack(scored.design)), case.file["array"]
     if min(scene.reference / scene.best for scene in scenes) < 1e-8:
         return
-    fast = (problem.nominal or problem).evaluate(np.array([scored.x]))
+    fast = (problem.without_allowances or problem).evaluate(np.array([scored.x]))
     claims = [
         (o.name, o.sign * v, scored.objectives[o.name], OBJECTIVE_DB)
         for o, v in zip(problem.objectives, fast.objectives[0], strict=False)

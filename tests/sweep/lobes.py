@@ -99,5 +99,6 @@ def other_summits(scene, peaks):
     tops = (levels == maximum_filter(levels, 3, mode=("wrap", "nearest"))) & (
         (u @ peaks.T).max(-1) < np.cos(2 / count)
     )
+    tops[1:, 0] = False  # the zenith is one direction
     found = [summit(scene, at, 1 / count) for at in u[tops][np.argsort(-levels[tops])[:6]]]
     return max((float(scene.level(at)) for at in found if (peaks @ at).max() < np.cos(1 / count)), default=0)

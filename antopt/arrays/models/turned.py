@@ -24,7 +24,7 @@ class TurnedCosine(Model):
     """The power pattern cos^exponent about each element's own normal, and nothing behind it."""
 
     exponent: float
-    normals: Array
+    horizon_normals: Array
     shared_pattern, in_volts = False, True
 
     def __post_init__(self) -> None:
@@ -34,7 +34,7 @@ class TurnedCosine(Model):
         )
 
     def pattern(self, directions: Array) -> Array:
-        cosines = (directions @ self.normals.T)[:, None]
+        cosines = (directions @ self.horizon_normals.T)[:, None]
         return np.asarray(np.maximum(cosines, 0) ** (self.exponent / 2) * (cosines > -1e-12))
 
     def uncoupled(self) -> Model:

@@ -191,7 +191,7 @@ class Arc(Region):
             bend = np.maximum(2 * here - before - after, np.abs(after - before) / 8 + 1e-300)
             places = np.clip(centres + reach * (after - before) / (2 * bend), low, high)
         places = np.concatenate([places, ends, [a for a, _ in self._pieces()[1:] if low < a < high]])
-        if (normals := getattr(beam.model, "normals", None)) is not None:
+        if (normals := getattr(beam.model, "horizon_normals", None)) is not None:
             places = np.append(places, self._creased_tops(normals, function, low, high))
         return places, function(places)
 

@@ -125,7 +125,12 @@ class Variables:
         phases = wrapped(np.angle(steered) - np.angle(steered.sum()) * self.phases.steered)
         if isinstance(self.phases, States):
             return np.ones(len(sizes)), phases - 1j * np.log(sizes + 1e-15)
-        return sizes, np.where(sizes > 0, phases, phases[sizes.argmax()])
+        # An element that is off has no phase of its own, so it takes its group's, or the strongest one's.
+        others = np.full(len(sizes), phases[sizes.argmax()])
+        if sharing := getattr(self.phases, "sharing", None):
+            sums = sharing.total(sizes * np.exp(1j * phases))[sharing.index]
+            others = np.where(sums != 0, np.angle(sums), others)
+        return sizes, np.where(sizes > 0, phases, others)
 
     def rounded(self, positions: Array, weights: Array, rng: np.random.Generator | None) -> Array:
         """The point nearest to one design; with `rng`, to that design at a random common gain and phase."""

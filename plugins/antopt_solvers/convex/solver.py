@@ -104,6 +104,7 @@ class ConeProgram(shared.Wrapper):
             task.report_bound(-np.inf if best.at_cap else best.bound_db)
             result = task.evaluate(program.to_x(best.z))
             if best.converged and best.at_cap:
+                task.bound = -np.inf  # one from the cuts would be that of designs past the cap
                 task.note(
                     "The level goes on falling as gain is given up, so there is no optimum to prove. This design loses "
                     "about 40 dB, the most that is allowed. A gain_loss goal sets a useful limit."
