@@ -246,6 +246,13 @@ def test_an_attenuator_and_phase_bits_beat_rounding_and_read_back(cli, write):
     )
 
 
+@pytest.mark.parametrize("amplitudes", [{"thinning": True}, {"amplitudes": {"bits": 2, "step_db": 3}}])
+def test_symmetric_amplitudes_with_a_phase_shifter_for_each_element(amplitudes):
+    problem = described(vary=amplitudes | {"phases": {"bits": 4}, "symmetry": True}, beam={"theta_deg": 10})
+    record = antopt.solve(problem, budget=150)
+    assert (record.feasible, record.value < problem.score(problem.start).objectives["side"]) == (True, True)
+
+
 def states_text(*rows, header="element,code,gain_db,phase_deg"):
     return "\n".join([header, *(f"{element},{code},0,{90 * code}" for element, code in rows)])
 

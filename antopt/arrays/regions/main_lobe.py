@@ -15,7 +15,7 @@ from antopt.arrays.regions.summits import climbed
 from antopt.arrays.regions.zones import CONTENDER, Zone, distinct, joined
 from antopt.core.space import Array
 
-RAYS = 48
+RAYS, EXACT_RAYS = 96, 192
 
 
 class MainLobe(Protocol):
@@ -97,7 +97,8 @@ class SphereLobe:
         self._height = float(beam.intensity(self.peak[None])[0, 0])
         self._in_uv = beam.setup.flat and self.peak[2] > 0.1
         self._frame = np.eye(3)[:2] if self._in_uv else np.array(tangents(self.peak))
-        self._bearings = 2 * np.pi * np.arange(RAYS) / RAYS
+        self._count = EXACT_RAYS if beam.setup.exact and beam.weights.size <= 1000 else RAYS
+        self._bearings = 2 * np.pi * np.arange(self._count) / self._count
         self._nulls, self._crests = self._walk(self._bearings)
 
     def _at(self, bearings: Array, distances: Array) -> Array:
@@ -125,7 +126,7 @@ class SphereLobe:
     @cached_property
     def _crest(self) -> tuple[Array, Array]:
         """The highest crest, if there is one. It may be a shoulder of the main lobe, which no climb would find."""
-        bearings, crests, width = self._bearings, self._crests, 2 * np.pi / RAYS
+        bearings, crests, width = self._bearings, self._crests, 2 * np.pi / self._count
         best = np.empty((0, 3)), np.empty(0)
         for _ in range(5):
             if not (seen := np.isfinite(crests)).any():
@@ -133,14 +134,14 @@ class SphereLobe:
             directions = self._at(bearings[seen], crests[seen])
             top = (heights := intensities(self._beam, directions)).argmax()
             best = directions[[top]], heights[[top]]
-            if len(crests) == RAYS and self._is_smooth(int(np.flatnonzero(seen)[top])):
+            if len(crests) == self._count and self._is_smooth(int(np.flatnonzero(seen)[top])):
                 break  # it is on a ridge of its own, and the climbs will do better
             bearings, width = bearings[seen][top] + width * np.linspace(-1, 1, 9), width / 4
             crests = self._walk(bearings)[1]
         return best
 
     def _is_smooth(self, ray: int) -> bool:
-        crests = self._crests[[ray - 1, ray, (ray + 1) % RAYS]]
+        crests = self._crests[[ray - 1, ray, (ray + 1) % self._count]]
         return bool(crests.max() < 1.15 * crests.min())
 
     def _dips_before(self, directions: Array, heights: Array) -> Array:
@@ -155,7 +156,7 @@ class SphereLobe:
         if between.size:
             least = intensities(self._beam, between).min(axis=1)
             dips[~below] = least < np.minimum(heights[~below], self._height) * (1 - 1e-6)
-        return dips
+        return np.asarray(dips | (heights > self._height * (1 + 1e-4)))  # however slight the dip
 
     def sidelobes(self, share: float) -> tuple[Array, Array]:
         if share not in self._found:
@@ -165,7 +166,7 @@ class SphereLobe:
     def _sidelobes(self, share: float) -> tuple[Array, Array]:
         beam, caps, crest = self._beam, self._view.caps, self._crest[1].max(initial=0)
         (starts, heights), rims = self._view.starts(
-            beam, max(CONTENDER * share * crest / self._height, 1e-15)
+            beam, max(CONTENDER * share * min(crest / self._height, 1), 1e-15)
         )
         far = self._polar(starts)[1] > 1.2 * self._nulls.max()
         kept = heights >= CONTENDER * share * heights.max(initial=crest, where=far)

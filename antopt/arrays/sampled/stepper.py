@@ -68,14 +68,15 @@ class ArrayStepper:
         self._real = type(phases) is Steered
         self._lattice = lattice_of(own.positions[0]) if variables.active == variables.count else None
         self._levels: dict[int, Level] = {}
+        all_coded = sum(len(block.names) for block, _ in self._coded) == len(x)
+        all_coded = all_coded and all(np.array_equal(each.index, self._sharing.index) for each in sharings)
         # The phase shifters' own steering, which their codes take over.
         self._unsteered = self._sharing.first(like.weights[0, self._live] / own.weights[0, self._live])
-        for block, part in self._coded:
+        for block, part in self._coded if all_coded else ():
             self._unsteered = self._unsteered / block.factors(x[part])
         self._looks = self._sharing.total((own.look_responses * own.weights[0])[self._live])
-        all_coded = sum(len(block.names) for block, _ in self._coded) == len(x)
         self.fits = (
-            (self._thinned or (all_coded and np.array_equal(sharings[0].index, sharings[-1].index)))
+            (self._thinned or all_coded)
             and not variables.layout.names
             and any(self._parts)
             and all(self._is_known(goal, parts) for goal, parts in zip(goals, self._parts, strict=True))
