@@ -159,7 +159,10 @@ def generate(seed):
     if (
         is_odd
         and chance(0.3)
-        and (shape != "line" or cut == "azimuth" or beam["phi_deg"] == 0)
+        and (
+            shape != "line"
+            or np.all(np.mod(beam["phi_deg"], 180) != 0 if cut == "azimuth" else beam["phi_deg"] == 0)
+        )
         and element != "dipoles"
     ):
         beam["shape"] = "difference"

@@ -7,8 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.uv_grid import directions_of
-from antopt.arrays.regions.caps import tangents
+from antopt.arrays.regions.caps import tangents, top_deg
 from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.rays import intensities, step_rad, vertex, walk
 from antopt.arrays.regions.summits import climbed
@@ -87,13 +88,26 @@ class CutLobe:
         return np.asarray((angles <= self.nulls_deg[0]) | (angles >= self.nulls_deg[1]))
 
 
+def _up_to_rim(beam: Beam, view: Zone) -> Array:
+    """The top of a lobe that the view's edge cuts off, by small steps from the look direction."""
+    kernel, lowest_z = compiled("uphill"), math.cos(math.radians(top_deg(view.caps)))
+    here, step = np.array(beam.setup.look[None], dtype=float), 2 * step_rad(beam)
+    for _ in range(300):
+        trials = np.vstack([here, kernel.stencils(here, np.array([step]), lowest_z)])
+        best = int((beam.intensity(trials)[0] * np.append(1 + 1e-9, np.ones(6))).argmax())
+        here, step = trials[[best]], step if best else step / 3
+        if step < step_rad(beam) / 100:
+            break
+    return np.asarray(here[0])
+
+
 class SphereLobe:
     """Rays are straight in u and v for a flat array, whose lobes keep their shapes there; else great circles."""
 
     def __init__(self, beam: Beam, view: Zone) -> None:
         self._beam, self._view, self._found = beam, view, dict[float, tuple[Array, Array]]()
         tops, _ = climbed(view.caps, beam, beam.setup.look[None], 0)
-        self.peak = tops[0] if len(tops) else beam.setup.look
+        self.peak = tops[0] if len(tops) else _up_to_rim(beam, view)
         self._height = float(beam.intensity(self.peak[None])[0, 0])
         self._in_uv = beam.setup.flat and self.peak[2] > 0.1
         self._frame = np.eye(3)[:2] if self._in_uv else np.array(tangents(self.peak))
