@@ -90,8 +90,10 @@ def compare(case, problem, scored, which):
             allowed = 0.02 if case.cut else 1 if case.frames is not None and "cosine" in array else 0.2
             if abs(value - right) > allowed:  # a shoulder may be too slight for its first rays
                 right = float(np.clip(value, *worst(scenes, goal, closeness=5)))
-        if goal["measure"].startswith("min_") and case.moments is not None and value < -25:
-            allowed = 0.02  # in a trough, the splines between the files' samples show
+        if goal["measure"].startswith("min_") and value < -25:
+            allowed = (
+                0.02  # the referee's grids, and the splines between the files' samples, show in a deep trough
+            )
         if goal["measure"] in ("beamwidth", "vswr"):
             allowed *= max(1, right / 10)
         if goal["measure"] in ("peak_level", "mask", "peak_directivity") and not array.get(
