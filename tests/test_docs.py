@@ -25,7 +25,11 @@ def blocks(page):
 
 @pytest.mark.parametrize(
     "page",
-    slow([page for page in PAGES if blocks(page) and page.stem != "gallery"], ROOT / "docs" / "fronts.md"),
+    slow(
+        [page for page in PAGES if blocks(page) and page.stem != "gallery"],
+        ROOT / "docs" / "fronts.md",
+        ROOT / "docs" / "comparing.md",
+    ),
     ids=lambda page: page.stem,
 )
 def test_what_a_page_shows_runs(cli, page):

@@ -65,6 +65,7 @@ def test_v1_improves_a_coupled_line(cli, started):
     assert "is finished" in cli("empirical", "next", "moved", "range.csv", status=2).stderr
 
 
+@pytest.mark.slow
 def test_v2_improves_a_yagi(cli):
     yagi = Path(__file__).parents[2] / "examples" / "yagi.toml"
     state = cli("empirical", "start", yagi, "--out", "loop", "--json").data

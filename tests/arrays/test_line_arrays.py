@@ -70,6 +70,7 @@ BRUTE_FORCE = {
 
 
 @pytest.mark.parametrize("spec", BRUTE_FORCE)
+@pytest.mark.slow
 def test_random_and_optimised_designs_against_brute_force(spec):
     problem = antopt.get_problem(spec)
     optimised = antopt.solve(problem, "scipy-slsqp" if problem.space.continuous else "scipy-de", budget=1500)

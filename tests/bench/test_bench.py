@@ -145,6 +145,7 @@ def test_an_edited_solver_is_noticed(write):
     ]
 
 
+@pytest.mark.slow
 def test_edits_to_what_a_plugin_imports_are_noticed(write):
     source = """
         import os, sys

@@ -61,6 +61,7 @@ def test_a_cluster_gives_a_local_runs_results_though_a_worker_is_killed(write, t
     ]
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_a_clear_error(cli):
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))  # ours, and not listening

@@ -50,6 +50,7 @@ def test_nothing_feasible_is_an_ok_run_with_exit_status_1(cli):
     assert "must be at most -80" in cli(*words, status=1).stdout
 
 
+@pytest.mark.slow
 def test_bench_prints_the_standings_beside_the_paper(cli):
     words = (
         "bench",

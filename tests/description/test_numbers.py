@@ -177,6 +177,7 @@ def test_a_floor_where_elements_radiate_nothing_is_refused():
         antopt.array_problem(keys)
 
 
+@pytest.mark.slow
 def test_long_inputs_need_little_memory(write):
     assert capped(NUMBERS / "long-cosine-line.toml").returncode == 0
     angles = np.linspace(0, 60, 20_000).round(3).tolist()

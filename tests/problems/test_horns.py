@@ -11,7 +11,6 @@ from pytest import approx
 import antopt
 from antopt_problems.jacobsson import walls
 from antopt_problems.jacobsson.network import COARSE, FINE
-from marks import slow_case
 from oracles import check_derivatives, interior_points
 
 DESIGNS = {
@@ -130,13 +129,15 @@ def test_every_corner_of_the_box_is_a_valid_mesh_and_evaluates(length):
 @pytest.mark.parametrize(
     ("kind", "goal", "iterations"), [("ring", 0.0212, 16), ("single", 0.02, 40), ("A1", 0.0251, 60)]
 )
+@pytest.mark.slow
 def test_slsqp_reaches_the_known_optima(kind, goal, iterations):
     record = antopt.solve(horns(kind), "scipy-slsqp:restarts=0", target=goal)
     assert record.value <= goal
     assert record.counts["derivatives"] <= iterations
 
 
-@pytest.mark.parametrize(("name", "ports"), [("ring40:mode=3", 40), slow_case("arc10:ends=E,mode=3", 10)])
+@pytest.mark.parametrize(("name", "ports"), [("ring40:mode=3", 40), ("arc10:ends=E,mode=3", 10)])
+@pytest.mark.slow
 def test_the_touchstone_file_gives_the_goal(cli, name, ports):
     record = cli("solve", f"jacobsson-{name}", "-s", "random", "--budget", 1, "--out", "out", "--json").data
     network, drive = skrf.Network(f"out/horns.s{ports}p"), np.exp(2j * np.pi * 3 * np.arange(ports) / ports)

@@ -193,6 +193,7 @@ def test_a_picked_design_is_the_one_that_the_page_opens_on(cli, visit):
     check_charts(page)
 
 
+@pytest.mark.slow
 def test_a_single_run_agrees_with_the_terminal(cli, visit):
     printed = cli(
         "solve", Path(__file__).parents[1] / "cases" / "deep-null.toml", "--errors", 0.1, 0.5, "--out", "out"
@@ -211,6 +212,7 @@ def test_a_single_run_agrees_with_the_terminal(cli, visit):
     check_charts(page)
 
 
+@pytest.mark.slow
 def test_a_panel_has_its_cuts_its_relief_and_its_weights(cli, visit):
     cli("solve", Path(__file__).parents[1] / "cases" / "numbers" / "mask-from-zero.toml", "--out", "out")
     assert {"cut_1.png", "cut_2.png", "pattern_3d.png", "layout.png"} <= {

@@ -119,6 +119,7 @@ def test_bad_fronts_exit_2(cli, words, cause):
     assert cause in cli(*words.split(), status=2).stderr
 
 
+@pytest.mark.slow
 def test_bench_ranks_by_hypervolume_from_one_corner(cli):
     words = (
         "bench",

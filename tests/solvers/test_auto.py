@@ -5,6 +5,7 @@ import pytest
 import antopt
 from antopt import arrays
 from antopt.arrays import BROADSIDE
+from marks import slow_case
 
 SIDELOBES = arrays.minimize("sidelobes", arrays.PeakLevel(*BROADSIDE.both_sides(12)))
 
@@ -25,7 +26,7 @@ def line(*goals, count=16, **parts):
         ("classic-sparse:n=60,aperture=45", "density tapers", 6000, -23),
         ("koziel-endfire", "minimax SQP", 3000, -0.45),
         ("koziel-endfire:min_spacing=0.167", "minimax SQP", 3000, -0.4),
-        ("classic-cec2011", "CMA-ES", 5000, -18),
+        slow_case("classic-cec2011", "CMA-ES", 5000, -18),
         ("bicriterion-hex37", "smoothed", 1500, -10.5),
         ("jacobsson-ring40", "basin hopping", 120, 0.0212),
     ],

@@ -16,7 +16,6 @@ from antopt.arrays.field import lattice
 from antopt.core.errors import SolverError
 from antopt_problems.chebyshev import chebyshev_level_db
 from antopt_solvers.convex.interior import Iterate
-from marks import slow_case
 from sweep.generator import generate
 
 SIDELOBES = arrays.minimize("sidelobes", arrays.PeakLevel(*BROADSIDE.both_sides(12)))
@@ -60,9 +59,10 @@ def test_the_greatest_directivity_of_a_half_wave_line_is_its_count():
     [
         {"amplitudes": arrays.Taper(16, max_ratio=2.5)},
         {"phases": arrays.FreePhases(16), "look": BROADSIDE.direction(3)},
-        slow_case({"model": arrays.Cosine(1.5)}),
+        {"model": arrays.Cosine(1.5)},
     ],
 )
+@pytest.mark.slow
 def test_no_local_search_beats_the_bound_and_sqp_meets_it(parts):
     limits = (
         arrays.at_most("jammer", arrays.PeakLevel(BROADSIDE.arc(30, 34)), -38),

@@ -128,6 +128,7 @@ PAPER = """
 """
 
 
+@pytest.mark.slow
 def test_reproduce_is_driven_by_what_a_plugin_declares(cli, write):
     words = "--plugin", write("mine.py", PAPER), "reproduce", "mine"
     found = cli(*words, "--json").data
