@@ -63,6 +63,14 @@ def is_null(goal, *values):
     )
 
 
+def is_on_a_shoulder(scenes, goal, quick):
+    """`evaluate` takes a near standstill for a minimum, as the referee's doubtful answer does."""
+    if goal.get("beyond_deg") != "first_null":
+        return False
+    least, most = worst(scenes, goal)
+    return least - OBJECTIVE_DB <= quick <= most + OBJECTIVE_DB
+
+
 def compare(case, problem, scored, which):
     """The misses of one scored design against the referee, and of `evaluate` against `score`."""
     scenes, array = case.scenes(*unpack(scored.design)), case.file["array"]
@@ -90,10 +98,8 @@ def compare(case, problem, scored, which):
             allowed = 0.02 if case.cut else 1 if case.frames is not None and "cosine" in array else 0.2
             if abs(value - right) > allowed:  # a shoulder may be too slight for its first rays
                 right = float(np.clip(value, *worst(scenes, goal, closeness=5)))
-        if goal["measure"].startswith("min_") and value < -25:
-            allowed = (
-                0.02  # the referee's grids, and the splines between the files' samples, show in a deep trough
-            )
+        if goal["measure"].startswith("min_") and value < -25 and case.moments is not None:
+            allowed = 0.02  # the splines between the files' samples show in a deep trough
         if goal["measure"] in ("beamwidth", "vswr"):
             allowed *= max(1, right / 10)
         if goal["measure"] in ("peak_level", "mask", "peak_directivity") and not array.get(
@@ -113,6 +119,7 @@ def compare(case, problem, scored, which):
             and exact is not None
             and not abs(quick - exact) <= allowed
             and not is_null(found[name][0], found[name][1], found[name][1] + quick - exact)
+            and not is_on_a_shoulder(scenes, found[name][0], found[name][1] + quick - exact)
         ):
             yield (
                 f"evaluate: {label(case, found[name][0])}",

@@ -22,7 +22,10 @@ def past_minimum(levels, sure):
         lowest = np.fmin.accumulate(np.where(falling, levels[..., 1:], np.inf), axis=-1)
         turned = levels[..., 1:] > lowest * (1 + 1e-4) + 1e-20
     else:
-        turned = (falling & (slopes > -1e-4)) | (np.maximum.accumulate(slopes < 0, axis=-1) & (slopes > 0))
+        flattens = np.zeros(slopes.shape, bool)  # on a top so broad that it never falls fast
+        flattens[..., 2:-1] = (np.diff(slopes)[..., 1:-1] > 1e-13) & (np.diff(slopes)[..., 2:] <= 0)
+        has_fallen = np.maximum.accumulate(slopes < 0, axis=-1)
+        turned = ((falling | flattens) & (slopes > -1e-4)) | (has_fallen & (slopes > 0))
     return np.maximum.accumulate(turned, axis=-1) & ~np.isnan(levels[..., 1:])
 
 
@@ -54,17 +57,32 @@ def summit(scene, at, step):
     return at
 
 
+def uphill(scene, at):
+    """Along the steepest ascent in short steps, since near a saddle long ones may end on another lobe."""
+    for _ in range(400):
+        around = at + 1e-6 * np.vstack([np.zeros(3), np.eye(3)])
+        levels = scene.level(around / np.linalg.norm(around, axis=1, keepdims=True))
+        there = at + (slope := levels[1:] - levels[0]) / (50 * scene.size * np.linalg.norm(slope) + 1e-300)
+        there /= np.linalg.norm(there)
+        if there[2] < np.cos(np.radians(scene.lit_deg)) or scene.level(there) <= levels[0]:
+            break
+        at = there
+    return at
+
+
 def on_sphere(scene, closeness=1):
     """The highest sure sidelobe and the highest doubtful one, as powers; zero where there is none."""
     step = 1 / (closeness * PER_LOBE * scene.size)
     peak, turns = (
-        summit(scene, scene.look, 10 * closeness * step),
+        summit(scene, uphill(scene, scene.look), step),
         np.linspace(0, K, 360, endpoint=False)[:, None, None],
     )
     if in_uv := not scene.places[:, 2].any() and peak[2] > 0.1:  # straight in u and v
-        flat = peak[:2] + np.arange(0, 2, step)[:, None] * np.concatenate([np.cos(turns), np.sin(turns)], -1)
-        u = np.dstack([flat, np.sqrt(np.maximum(1 - (flat**2).sum(-1), 0))])
-        seen = (flat**2).sum(-1) <= 1
+        ways = np.concatenate([np.cos(turns), np.sin(turns)], -1)
+        ends = np.sqrt((ways @ peak[:2]) ** 2 + peak[2] ** 2) - ways @ peak[:2]
+        # Steps shrink towards the horizon, where u and v squeeze many degrees into one.
+        flat = peak[:2] + (ends * np.sin(np.linspace(0, np.pi / 2, int(2 / step))))[..., None] * ways
+        u, seen = np.dstack([flat, np.sqrt(np.maximum(1 - (flat**2).sum(-1), 0))]), True
     else:
         first, second = np.linalg.svd(peak[None])[2][1:]
         off = np.arange(0, np.pi, step)[:, None]

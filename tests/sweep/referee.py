@@ -5,6 +5,7 @@ import itertools
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.signal import argrelmin
 
 from sweep import lobes
 from sweep.regions import K, band, beyond_ellipse, box, curve, db, gauss, highest, listed, nodes_of, unit
@@ -239,11 +240,12 @@ class Scene:
         return -db(self.level(u) @ weights / weights.sum())
 
     def beamwidth(self):
-        width, steps = (
-            0,
-            np.linspace(0, 180, 9002),
-        )  # no step on a round angle, where the level may be just 0.5
+        width = 0
         for side in (-1, 1):
+            steps = np.linspace(0, 180, 9002)  # no step on a round angle, where the level may be just 0.5
+            # Where the look direction is itself in a null, only slivers of the other nulls are below half power.
+            dips = np.append(0, steps[argrelmin(self.level(self.along(self.centre + side * steps)))])
+            steps = np.union1d(steps, np.clip(dips[:, None] + np.linspace(-0.02, 0.02, 401), 0, 180))
             below = np.flatnonzero(self.level(self.along(self.centre + side * steps)) < 0.5)
             if not len(below):
                 return 360.0

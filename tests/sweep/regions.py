@@ -90,21 +90,33 @@ def beyond_ellipse(look, angles_deg, top):
     return [(2, place)]
 
 
+def sides_of(place):
+    """A narrow ridge may be highest where it leaves the piece."""
+    for end in (0, 1):
+        yield 1, lambda t, end=end: place(t, 0 * t + end)
+        yield 1, lambda t, end=end: place(0 * t + end, t)
+
+
 def highest(function, region, size):
     """A dense grid over each piece, then finer and finer grids about its best local maxima."""
     best = -np.inf
-    for dims, place in region:
+    for dims, place in [*region, *(side for dims, place in region if dims == 2 for side in sides_of(place))]:
         count = int(400 * size) + 2001 if dims == 1 else int(36 * size) + 61
         axes = np.meshgrid(*[np.linspace(0, 1, count)] * dims, indexing="ij")
         values = function(place(*axes)[0])
         tops = np.flatnonzero(values == maximum_filter(values, 3, mode="nearest"))
         tops = tops[np.argsort(-values.ravel()[tops])[:60]]
-        at, step = np.array([each.ravel()[tops] for each in axes]), 1 / (count - 1)
-        offsets = np.array(list(itertools.product(np.linspace(-1, 1, 7), repeat=dims))).T
-        for _ in range(9):
-            trials = np.clip(at[:, :, None] + step * offsets[:, None], 0, 1)
+        at, steps = np.array([each.ravel()[tops] for each in axes]), np.full(len(tops), 1 / (count - 1))
+        offsets = np.array(list(itertools.product([0, -1, -2 / 3, -1 / 3, 1 / 3, 2 / 3, 1], repeat=dims))).T
+        for _ in range(40):
+            trials = np.clip(at[:, :, None] + steps[:, None] * offsets[:, None], 0, 1)
             values = function(place(*trials)[0])
-            at, step = trials[:, np.arange(len(tops)), values.argmax(1)], step / 2.5
+            chosen = values.argmax(1)
+            # Along a ridge, a top lies many cells away.
+            goes_on = (abs(offsets[:, chosen]).max(0) == 1) & (dims > 1)
+            at, steps = trials[:, np.arange(len(tops)), chosen], np.where(goes_on, steps, steps / 2)
+            if steps.max() < 3e-4 / count:
+                break
         best = max(best, values.max())
     return best
 

@@ -58,7 +58,7 @@ class Auto:
     """Chooses a method from what the problem offers, and proves the optimum where it can."""
 
     fronts: ClassVar[bool] = True
-    revision: ClassVar[int] = 2
+    revision: ClassVar[int] = 3
 
     def prepare(self, problem: antopt.Problem | None = None) -> None:
         """Only what the problem's strategy needs: cma alone takes a second to import."""

@@ -1,7 +1,8 @@
-"""Basin hopping: kick a local optimum, descend again, and start afresh when that stops paying."""
+"""Basin hopping: kick or splice the best local optima, descend again, and start afresh when that stops paying."""
 
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from antopt_solvers.local.reweigh import reweighed
 
 PATIENCE = 40  # kicks without a gain before a fresh start
 DRAWS, SCREENED = 30, 3
+KEPT = 4  # local optima to go on from
+SPLICES = 0.25  # of the kicks
+TWINS = 0.002  # optima within this share of each other count as one
 PROMISING = 0.01  # a rough optimum within this share of the best is finished
 
 
@@ -20,7 +24,7 @@ def kicked(task: antopt.Task, x: Array) -> Array:
     """A neighbour in another basin: single elements moved, a few variables redrawn, or all of them shaken."""
     rng, space = task.rng, task.space
     kind = rng.random()
-    if kind < 0.45 and task.offers(antopt.Separable) and len(task.blocks().geometry):
+    if kind < 0.45 and _moves_elements(task):
         for _ in range(rng.geometric(0.6)):
             x = task.relocate(x)
         return x
@@ -30,9 +34,36 @@ def kicked(task: antopt.Task, x: Array) -> Array:
     return smooth.jittered(task, x, math.exp(rng.uniform(math.log(0.05), math.log(0.6))))
 
 
-def _screened(task: antopt.Task, x: Array) -> Array:
-    """A kick. Where the weights can be solved for, the best of a few, each with its own best weights."""
-    trials = [kicked(task, x) for _ in range(SCREENED if task.offers(antopt.Reweighable) else 1)]
+def _spliced(task: antopt.Task, one: Array, other: Array, mirrored: bool, head: bool) -> Array:
+    """One design with an end from another, or from its mirror image. A line's two ends are nearly independent."""
+    blocks, x, cut = task.blocks(), one.copy(), 0.5 if one is other else task.rng.uniform(0.2, 0.8)
+    for block in (blocks.geometry, blocks.amplitudes, blocks.phases_rad):
+        taken = (np.arange(len(block)) + 0.5 < cut * len(block)) == head
+        x[block[taken]] = other[block[::-1] if mirrored else block][taken]
+    return task.space.repair(x)
+
+
+def _differ(task: antopt.Task, one: Array, other: Array) -> bool:
+    return bool((np.abs(one - other) > 0.1 * task.space.scales).any())
+
+
+def _moves_elements(task: antopt.Task) -> bool:
+    return task.offers(antopt.Separable) and len(task.blocks().geometry) > 0
+
+
+def _neighbour(task: antopt.Task, optima: list[Array]) -> Array:
+    rng = task.rng
+    one, other = (optima[min(rank, len(optima)) - 1] for rank in rng.geometric([0.6, 0.35]))
+    if _moves_elements(task) and rng.random() < SPLICES:
+        x = _spliced(task, one, other, one is other or rng.random() < 0.5, rng.random() < 0.5)
+        if _differ(task, x, one):
+            return x
+    return kicked(task, one)
+
+
+def _screened(task: antopt.Task, optima: list[Array]) -> Array:
+    """A neighbour. Where the weights can be solved for, the best of a few, each with its own best weights."""
+    trials = [_neighbour(task, optima) for _ in range(SCREENED if task.offers(antopt.Reweighable) else 1)]
     found = [point for point in (reweighed(task, each) for each in trials) if point]
     return min(found, key=lambda point: point.rank).x if found else trials[0]
 
@@ -59,6 +90,36 @@ def _drawn(task: antopt.Task) -> Array:
     return space.from_unit(units[loss(units).argmin()])
 
 
+class _Optima:
+    """The distinct local optima that have been found since a fresh start."""
+
+    def __init__(self) -> None:
+        self._by_merit: dict[float, Array] = {}
+        self.least, self.failures = math.inf, 0
+
+    def add(self, x: Array, merit: float) -> None:
+        self.failures = 0 if merit < self.least - 1e-4 * abs(merit) else self.failures + 1
+        twins = [each for each in self._by_merit if abs(each - merit) <= TWINS * abs(merit)]
+        if merit <= min(twins, default=math.inf):
+            self._by_merit = {k: v for k, v in self._by_merit.items() if k not in twins} | {merit: x}
+        self.least = min(self._by_merit)
+
+    @property
+    def best(self) -> list[Array]:
+        return [self._by_merit[merit] for merit in sorted(self._by_merit)[:KEPT]]
+
+
+def _opening(task: antopt.Task, optima: _Optima, second: Array) -> Iterator[Array]:
+    """Most kicks stay in a wide basin, so at first they alternate with new starts, ever more rarely."""
+    for kicks in (2**turn - 1 for turn in itertools.count()):
+        if _moves_elements(task) and kicks < 2:
+            best = optima.best[0]
+            mirrors = [_spliced(task, best, best, mirrored=True, head=head) for head in (True, False)]
+            yield from (x for x in mirrors if _differ(task, x, best))
+        yield _drawn(task) if kicks else second
+        yield from (_screened(task, optima.best) for _ in range(kicks))
+
+
 def search(task: antopt.Task) -> None:
     space = task.space
     start = space.sample(task.rng, 1)[0] if space.start is None else space.start
@@ -67,17 +128,10 @@ def search(task: antopt.Task) -> None:
     firsts = np.array([start, _drawn(task)])
     fresh, second = firsts[np.argsort(shared.penalised(task)(space.to_unit(firsts)))]
     for restart in itertools.count():
-        here, least = sqp.descend(task, fresh, iterations=100 + 4 * space.size)
-        failures = 0
-        for turn in itertools.count(1):
-            # Most kicks stay in a wide basin, so the first of them alternate with new starts.
-            anew = not restart and turn & (turn - 1) == 0
-            there, merit = _descend(
-                task, (second if turn == 1 else _drawn(task)) if anew else _screened(task, here), least
-            )
-            failures = 0 if merit < least - 1e-4 * abs(least) else failures + 1
-            if merit < least:
-                here, least = there, merit
-            if failures >= PATIENCE:
-                break
+        optima = _Optima()
+        optima.add(*sqp.descend(task, fresh, iterations=100 + 4 * space.size))
+        opening = _opening(task, optima, second)
+        while optima.failures < PATIENCE:
+            x = _screened(task, optima.best) if restart else next(opening)
+            optima.add(*_descend(task, x, optima.least))
         fresh = _drawn(task) if restart % 2 else smooth.jittered(task, start, task.rng.uniform(0.1, 1))

@@ -3,6 +3,8 @@
 import itertools
 from functools import partial
 
+import numpy as np
+
 import antopt
 from antopt import Array
 from antopt_solvers.auto import hopping
@@ -11,6 +13,7 @@ from antopt_solvers.local.reweigh import reweighed
 
 SHARPNESSES = (4, 8, 16, 32, 64, 128, 256, 512, 1024)
 CALLS = (25, 100, 450)  # per stage, in the first descents
+MELT = (16, 16, 16, 32, 64, 128, 256, 512)
 MAX_SQP_VARIABLES = 150
 MAX_FINISH_VARIABLES = 900
 
@@ -39,6 +42,13 @@ def _descend(task: antopt.Task, x: Array, first: int, calls: int) -> None:
     reweighed(task, x)
 
 
+def _melt(task: antopt.Task, x: Array) -> None:
+    """A descent whose limits start so soft that elements overlap, and harden slowly."""
+    loss = smooth.Lagrangian(task, stiffness=0.01)
+    calls = int(np.clip(task.remaining / 3 / (len(MELT) + 3), CALLS[0], 200))
+    reweighed(task, smooth.anneal(loss, x, MELT, partial(smooth.minimise, loss, calls=calls), hardening=2))
+
+
 def search(task: antopt.Task) -> None:
     rng, space = task.rng, task.space
     start = space.sample(rng, 1)[0] if space.start is None else space.start
@@ -46,13 +56,16 @@ def search(task: antopt.Task) -> None:
     moves = not task.offers(antopt.Separable) or (
         len(task.blocks().geometry) and not task.offers(antopt.Minimax)
     )
+    melts = moves and len(task.constraints) > 0
     _descend(task, smooth.jittered(task, start, 0.5 if moves else 0.1), 0, CALLS[0])
-    for calls in CALLS[1:]:
+    for calls in () if melts else CALLS[1:]:
         assert task.best is not None
         _descend(task, smooth.jittered(task, start, 0.5) if moves else task.best.x, 1, calls)
     for turn in itertools.count():
         assert task.best is not None
-        if turn % 2:
+        if melts:
+            _melt(task, hopping.kicked(task, task.best.x) if turn % 2 else smooth.jittered(task, start, 0.5))
+        elif turn % 2:
             _descend(task, smooth.jittered(task, start, rng.uniform(0.1, 1)), int(rng.integers(3)), CALLS[-1])
         else:
             _descend(task, hopping.kicked(task, task.best.x), int(rng.integers(1, 4)), CALLS[-1] // 2)

@@ -102,14 +102,14 @@ def minimise(loss: Lagrangian, x: Array, calls: int) -> Array:
 
 
 def anneal(
-    loss: Lagrangian, x: Array, sharpnesses: Sequence[float], stage: Callable[[Array], Array]
+    loss: Lagrangian, x: Array, sharpnesses: Sequence[float], stage: Callable[[Array], Array], hardening: float = 1.5
 ) -> Array:
     """A stage at each sharpness, then more at the last until the design is feasible."""
     for index, loss.sharpness in enumerate([*sharpnesses, *[sharpnesses[-1]] * 6]):
         x = stage(x)
         if loss.settle(x) and index >= len(sharpnesses) - 1:
             break
-        loss.stiffness *= 1.5 if index < len(sharpnesses) else 3
+        loss.stiffness *= hardening if index < len(sharpnesses) else 3
     return x
 
 
