@@ -24,6 +24,7 @@ from .core.capabilities import Gradient as Gradient
 from .core.capabilities import Measurable as Measurable
 from .core.capabilities import Minimax as Minimax
 from .core.capabilities import Norms as Norms
+from .core.capabilities import Quasiconvex as Quasiconvex
 from .core.capabilities import Reframable as Reframable
 from .core.capabilities import Separable as Separable
 from .core.capabilities import Smoothable as Smoothable

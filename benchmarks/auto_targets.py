@@ -35,29 +35,30 @@ TARGETS = {
     "classic-thinned200": -23.3,
     "classic-cec2011": -21.5,
 }
+# Near the best values known, so three seeds of five would do.
+STRETCHES = {"bicriterion-subarrays100": -16.6, "blank-scanned16": -15.0, "koziel-endfire:n=40": -14.4}
 SEEDS = range(1, 6)
 
 
-def seconds_to_target(problem, seed, factor):
-    record = antopt.solve(problem, time=60 * factor, target=TARGETS[problem], seed=seed)
-    return (
-        record.cpu_seconds / factor if record.feasible and record.value <= TARGETS[problem] else float("inf")
-    )
+def seconds_to_target(problem, target, seed, factor):
+    record = antopt.solve(problem, time=60 * factor, target=target, seed=seed)
+    is_reached = record.feasible and record.value <= target
+    return record.cpu_seconds / factor if is_reached else float("inf"), record.value
 
 
 if __name__ == "__main__":
-    factor = machine_factor()
+    factor, goals = machine_factor(), [*TARGETS.items(), *STRETCHES.items()]
     with ProcessPoolExecutor() as pool:
-        chosen = sys.argv[1:] or TARGETS
         runs = {
-            problem: [pool.submit(seconds_to_target, problem, seed, factor) for seed in SEEDS]
-            for problem in chosen
+            goal: [pool.submit(seconds_to_target, *goal, seed, factor) for seed in SEEDS]
+            for goal in goals
+            if goal[0] in sys.argv[1:] or not sys.argv[1:]
         }
-        for problem, futures in runs.items():
-            seconds = [future.result() for future in futures]
+        for (problem, target), futures in runs.items():
+            seconds, values = zip(*(future.result() for future in futures), strict=True)
             reached = sum(each < float("inf") for each in seconds)
             show(
-                f"{problem} to {TARGETS[problem]}",
+                f"{problem} to {target}",
                 f"{reached} of {len(SEEDS)}",
-                f"median {statistics.median(seconds):.1f} s",
+                f"median {statistics.median(seconds):.1f} s, from {min(values):.4g} to {max(values):.4g}",
             )

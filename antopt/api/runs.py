@@ -1,5 +1,6 @@
 """The public functions for one run."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from antopt.core.problem import Problem
 from antopt.core.registry import Registry, load_registry
 from antopt.core.registry import tolerant as tolerating
 from antopt.core.solver import Solver, prepare
-from antopt.core.specs import parse_spec, settings_of
+from antopt.core.specs import parse_spec, settings_of, with_setting
 from antopt.core.task import Task
 from antopt.report.recent import remember
 from antopt.report.result import ResultFolder
@@ -27,7 +28,7 @@ DEFAULT_SOLVER = "auto"
 
 
 def solve(
-    problem: Problem | str,
+    problem: Problem | PathLike,
     solver: Solver | str | Any = DEFAULT_SOLVER,
     *,
     budget: int | None = None,
@@ -55,7 +56,7 @@ def solve(
     """
     registry = load_registry(plugins)
     limits = Limits(budget, time, target)
-    given = registry.problem(problem) if isinstance(problem, str) else problem
+    given = registry.problem(os.fspath(problem)) if isinstance(problem, str | os.PathLike) else problem
     given = tolerating(given, errors) if tolerant else given
     method = registry.solver(solver) if isinstance(solver, str) else registry.adapted(solver)
     prepare(method, given.parts[0] if isinstance(given, Divisible) else given)
@@ -63,7 +64,7 @@ def solve(
     planned.start = start_of(given, start)
     built = started_at(given, planned.start)
     folder = ResultFolder(Path(out), planned, built) if out else None
-    if built.offers(Divisible) and isinstance(built, Divisible):
+    if isinstance(built, Divisible):
         record, error = _solve_table(registry, planned, built, method, errors, folder, watch)
     else:
         with journalled(built, Path(out, JOURNAL) if out else None):
@@ -104,7 +105,7 @@ def _solve_table(
     if watch:
         watch(counter)
 
-    def on_part(_: Record, so_far: Callable[[], Record]) -> None:
+    def on_part(so_far: Callable[[], Record]) -> None:
         counter.evaluations += 1
         counter.notes[:] = [f"{counter.evaluations} of {counter.budget} beams"]
         if folder:
@@ -114,25 +115,22 @@ def _solve_table(
 
 
 def front_problem(
-    problem: Problem | str, objectives: Sequence[str] = (), *, plugins: Iterable[PathLike] = ()
+    problem: Problem | PathLike, objectives: Sequence[str] = (), *, plugins: Iterable[PathLike] = ()
 ) -> Problem:
     """A problem with several objectives: its own, the named measures, or those of its form=pareto."""
     registry = load_registry(plugins)
+    problem = os.fspath(problem) if isinstance(problem, os.PathLike) else problem
     if not isinstance(problem, str):
         if objectives and isinstance(problem, Reframable):
             problem = problem.with_objectives(objectives)
     elif objectives:
-        problem = registry.problem(
-            f"{problem}{',' if ':' in problem else ':'}objectives={'+'.join(objectives)}"
-        )
+        problem = registry.problem(with_setting(problem, "objectives", "+".join(objectives)))
     else:
         form = settings_of(registry.entry("problem", problem).value).get("form")
         wanted = (
             form and "pareto" in form.choices and not {"form", "objectives"} & set(parse_spec(problem)[1])
         )
-        problem = registry.problem(
-            f"{problem}{',' if ':' in problem else ':'}form=pareto" if wanted else problem
-        )
+        problem = registry.problem(with_setting(problem, "form", "pareto") if wanted else problem)
     if len(problem.objectives) < 2:
         raise InputError(
             f"{problem.spec or 'The problem'} has one objective. Name two or three measures with -o; "
@@ -142,7 +140,7 @@ def front_problem(
 
 
 def pareto(
-    problem: Problem | str,
+    problem: Problem | PathLike,
     solver: Solver | str = DEFAULT_SOLVER,
     *,
     objectives: Sequence[str] = (),

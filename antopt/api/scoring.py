@@ -24,14 +24,18 @@ Design: TypeAlias = PathLike | Scored | Mapping[str, Any] | ArrayLike
 
 
 def score(
-    problem: Problem | str,
+    problem: Problem | PathLike,
     design: Design,
     *,
     errors: tuple[float, float] | None = None,
     plugins: Iterable[PathLike] = (),
 ) -> Scored:
     """The referee's verdict on a design: a file, a record, a dict of positions and weights, or x."""
-    built = get_problem(problem, plugins=plugins) if isinstance(problem, str) else problem
+    built = (
+        get_problem(os.fspath(problem), plugins=plugins)
+        if isinstance(problem, str | os.PathLike)
+        else problem
+    )
     if isinstance(design, str | os.PathLike):
         data, notes = _from_file(built, Path(design))
         with located(design):
@@ -72,20 +76,13 @@ def _from_file(problem: Problem, path: Path) -> tuple[dict[str, Any], list[str]]
                     f"{path} has {len(weights)} weights, but the problem has {len(positions)} elements."
                 )
             weights = np.eye(len(positions))[:, ports] @ weights
-        if "phased" in design and (setup := getattr(problem, "setup", None)):
-            weights = weights * np.exp(-2j * np.pi * positions @ setup.look) * _signs(problem)
+        if "phased" in design and (variables := getattr(problem, "variables", None)):
+            weights = variables.aimed(positions, weights) if len(weights) == variables.count else weights
         data["design"] = {key: design[key] for key in design if key == "codes"} | {
             "positions": positions.tolist(),
             "weights": np.column_stack([weights.real, weights.imag]).tolist(),
         }
     return data, account.warnings + account.notes
-
-
-def _signs(problem: Any) -> Array:
-    """Of a difference beam's halves, which a table of amplitudes alone leaves out."""
-    signs = np.ones(problem.variables.count)
-    signs[np.arange(len(signs))[problem.variables.live]] = problem.variables.feed.signs
-    return signs
 
 
 def start_of(problem: Any, design: Design | Member | None) -> list[float] | None:

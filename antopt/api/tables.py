@@ -22,9 +22,9 @@ def solve_parts(
     problem: Divisible,
     solver: Solver,
     errors: tuple[float, float] | None,
-    on_part: Callable[[Record, Callable[[], Record]], None],
+    on_part: Callable[[Callable[[], Record]], None],
 ) -> tuple[Record, BaseException | None]:
-    """The record, and any interrupt. `on_part` gets each part's record, and a way to that of all so far."""
+    """The record, and any interrupt. After each part, `on_part` gets a way to the record so far."""
     if reason := skip_reason(solver, problem.parts[0]):
         return updated(planned, status="skipped", cause=reason), None
     seconds, turns = planned.seconds, math.ceil(len(problem.parts) / all_cores())
@@ -42,7 +42,7 @@ def solve_parts(
         if record.status == "ok":
             add_errors(cast.problems[record.problem], record, errors)
         records[indices[record.problem]] = record
-        on_part(record, lambda: parts.joined(planned, problem, records, False))
+        on_part(lambda: parts.joined(planned, problem, records, False))
 
     try:
         run_all(cast, [own for own, _ in plans], None, timeout_seconds=math.inf, on_record=keep)

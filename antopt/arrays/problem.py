@@ -39,6 +39,7 @@ from antopt.core.capabilities import (
     Gradient,
     Measurable,
     Minimax,
+    Quasiconvex,
     Smoothable,
     Terms,
 )
@@ -125,7 +126,14 @@ class ArrayProblem(Problem):
     ) -> Self:
         """The same variables under another model, other goals, or another box and start. It has no metrics."""
         other = copy.copy(self)
-        for cached in ("_weight_space", "_is_conic", "_is_fractional", "_relaxed", "_shortcuts"):
+        for cached in (
+            "_weight_space",
+            "_is_conic",
+            "_is_fractional",
+            "_is_quasiconvex",
+            "_relaxed",
+            "_shortcuts",
+        ):
             vars(other).pop(cached, None)
         other.model, other.space = model or self.model, space or self.space
         other.metrics, other.reference, other.spec, other.caution = {}, Reference(), "", None
@@ -154,7 +162,7 @@ class ArrayProblem(Problem):
             )
         if capability is Calibrated:
             return self.caution is not None
-        if self.own_case.split and capability in (Convex, Measurable, Fractional):
+        if self.own_case.split and capability in (Convex, Quasiconvex, Measurable, Fractional):
             return False
         if capability is Fractional:
             return not self.offers(Conic) and self._is_fractional
@@ -170,6 +178,8 @@ class ArrayProblem(Problem):
             return bool(self._shortcuts.drafters)
         if capability is Convex:
             return self.space.continuous and self._weight_space.fits(self.goals)
+        if capability is Quasiconvex:
+            return self.space.continuous and self._is_quasiconvex
         if capability is Measurable:
             worsts = [goal.measure for goal in self.goals if isinstance(goal.measure, Worst)]
             return not self.caution and all(case.shares_model for worst in worsts for case, _ in worst.parts)
@@ -255,6 +265,14 @@ class ArrayProblem(Problem):
         # With the referee's samples, so that the bound is a bound on what the referee reports.
         beam = self.model(*self.variables.decode(x[None]), replace(self.setup, exact=True))
         return self._weight_space.form(self.goals, beam, first)
+
+    quotient_form = cone_form
+
+    @cached_property
+    def _is_quasiconvex(self) -> bool:
+        return type(self).evaluate is ArrayProblem.evaluate and self._weight_space.fits_as_quotients(
+            self.goals
+        )
 
     @cached_property
     def _is_conic(self) -> bool:

@@ -10,7 +10,7 @@ from antopt.core.calibration import ROUNDS
 from antopt.core.errors import InputError, unknown
 from antopt.core.problem import Reference
 from antopt.core.space import Array
-from antopt.core.specs import split_spec
+from antopt.core.specs import with_setting
 
 if TYPE_CHECKING:
     from antopt.arrays.problem import ArrayProblem
@@ -50,9 +50,7 @@ def with_objectives(problem: P, names: Sequence[str]) -> P:
         other = cautious(problem, Caution(_reframed(caution.nominal, names), caution.errors))
     else:
         other = _reframed(problem, names)
-    if problem.spec and "objectives" not in problem.parameters:
-        other.spec = (
-            f"{problem.spec}{',' if split_spec(problem.spec)[1] else ':'}objectives={'+'.join(names)}"
-        )
+    if problem.spec:
+        other.spec = with_setting(problem.spec, "objectives", "+".join(names))
         other.parameters = {**problem.parameters, "objectives": "+".join(names)}
     return other

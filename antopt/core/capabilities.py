@@ -92,11 +92,15 @@ class Smoothable(Protocol):
 
 @dataclass(frozen=True)
 class Norms:
-    """An output is at least offset_db + 20 log10 |M z| for each M of `matrices` (t, rows, d)."""
+    """An output is at least offset_db + 20 log10 |M z| for each M of `matrices` (t, rows, d).
+
+    In a `Quasiconvex` problem each norm may be over b z, for its row b of `below` (t, d), which must stay positive.
+    """
 
     matrices: Array
     output: int
     offset_db: float = 0.0
+    below: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -118,6 +122,12 @@ class ConeForm:
 class Convex(Protocol):
     def cone_form(self, x: Array, first: bool) -> ConeForm:
         """Norms among which are the largest at x; the `first` time, also enough others to pin z down."""
+
+
+@runtime_checkable
+class Quasiconvex(Protocol):
+    def quotient_form(self, x: Array, first: bool) -> ConeForm:
+        """As `cone_form`, but norms may have rows `below` them, and there must be a `max_ratio`."""
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from antopt.core.paper import Paper
 from antopt.core.problem import Problem
 from antopt.core.solver import Solver
 from antopt.core.space import Space
-from antopt.core.specs import parse_spec, resolve, settings_of, split_spec, with_defaults
+from antopt.core.specs import parse_spec, resolve, settings_of, split_spec, with_defaults, with_setting
 from antopt.core.suite import Suite
 
 API_VERSION = 2
@@ -219,8 +219,7 @@ def tolerant(problem: Problem, errors: tuple[float, float] | None) -> Problem:
     if not (errors := errors or getattr(problem, "errors", None)):
         raise InputError("A tolerant design needs its errors: give --errors DB DEG.")
     other, value = cast(Tolerable, problem).tolerant(errors), "{:g}+{:g}".format(*errors)
-    if problem.spec and TOLERATE not in problem.parameters:
-        other.spec = f"{problem.spec}{',' if split_spec(problem.spec)[1] else ':'}{TOLERATE}={value}"
+    other.spec = problem.spec and with_setting(problem.spec, TOLERATE, value)
     other.parameters = {**problem.parameters, TOLERATE: value}
     return other
 

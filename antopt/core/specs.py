@@ -36,6 +36,13 @@ def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
     return name, settings
 
 
+def with_setting(spec: str, key: str, value: str) -> str:
+    """The spec with one more setting, or with another value for it."""
+    name, rest = split_spec(spec)
+    kept = [item for item in _OUTER_COMMA.split(rest) if item.partition("=")[0].strip() not in (key, "")]
+    return f"{name}:{','.join([*kept, f'{key}={value}'])}"
+
+
 @dataclass(frozen=True)
 class Setting:
     """A problem's parameter or a solver's option."""

@@ -19,6 +19,7 @@ from antopt.core.capabilities import (
     Gradient,
     Measurable,
     Minimax,
+    Quasiconvex,
     Separable,
     Smoothable,
     Terms,
@@ -121,9 +122,16 @@ class Task(Meter):
 
     def cone_form(self, x: ArrayLike, first: bool) -> ConeForm:
         """The cone program's norms about x. The `first` call costs one evaluation per port. Needs `Convex`."""
+        return self._form(Convex, "cone_form", x, first)
+
+    def quotient_form(self, x: ArrayLike, first: bool) -> ConeForm:
+        """The same for a `Quasiconvex` problem."""
+        return self._form(Quasiconvex, "quotient_form", x, first)
+
+    def _form(self, capability: type, method: str, x: ArrayLike, first: bool) -> ConeForm:
         paying = int(first or not self.counts["convex_solves"])
-        point, problem = self._pay(Convex, x, "convex_solves", paying)
-        form: ConeForm = problem.cone_form(point, first)
+        point, problem = self._pay(capability, x, "convex_solves", paying)
+        form: ConeForm = getattr(problem, method)(point, first)
         self._afford(paying * (form.ports - 1))
         self.evaluations += paying * (form.ports - 1)
         return form

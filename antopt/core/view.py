@@ -14,6 +14,7 @@ from antopt.core.capabilities import (
     Differentiable,
     Gradient,
     Minimax,
+    Quasiconvex,
     Separable,
     Smoothable,
     Terms,
@@ -48,7 +49,7 @@ class View(Problem):
     def offers(self, capability: type) -> bool:
         box, whole = self.space, self.task.space
         same_box = np.array_equal([box.lower, box.upper], [whole.lower, whole.upper])
-        if capability in (Convex, Conic, Fractional, Reweighable):
+        if capability in (Convex, Quasiconvex, Conic, Fractional, Reweighable):
             fits = (same_box and self.task.offers(capability)) or (
                 capability is Conic and self._holds_geometry
             )
@@ -112,7 +113,12 @@ class View(Problem):
         return result
 
     def cone_form(self, x: Array, first: bool) -> ConeForm:
-        form = self.task.cone_form(x, first)
+        return self._mixed_form(self.task.cone_form(x, first))
+
+    def quotient_form(self, x: Array, first: bool) -> ConeForm:
+        return self._mixed_form(self.task.quotient_form(x, first))
+
+    def _mixed_form(self, form: ConeForm) -> ConeForm:
         norms = [
             replace(each, output=output, offset_db=each.offset_db + self._offsets[output])
             for output, row in enumerate(self._mix)

@@ -38,7 +38,7 @@ def execute(
 
     However it ends, the record holds the best design so far. `watch` gets the task as it starts.
     """
-    if problem.offers(Divisible) and isinstance(problem, Divisible):
+    if isinstance(problem, Divisible):
         return _execute_parts(registry, planned, problem, solver)
     task, failures = None, _Failures(problem, observer)
     try:

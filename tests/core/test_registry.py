@@ -94,3 +94,8 @@ def test_entry_points_load_one_at_a_time(tmp_path, write, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.warns(antopt.AntoptWarning, match="from stranger"):
         assert Registry().problem("bowl:n=2").space.size == 2
+
+
+def test_other_errors_replace_those_in_a_spec():
+    record = antopt.solve("classic-chebyshev:tolerate=0.1+1,n=8", errors=(0.5, 2), tolerant=True, budget=30)
+    assert record.problem == "classic-chebyshev:n=8,tolerate=0.5+2"

@@ -100,6 +100,67 @@ def test_a_shaped_beam_against_a_linear_program_written_here():
     assert line_levels_db(record.design, -12, 12).min() == approx(-1, abs=0.002)
 
 
+TAPER = {"amplitudes": True, "symmetry": True}
+
+
+@pytest.mark.parametrize("floor_is_objective", [False, True])
+def test_a_floor_on_a_symmetric_taper_against_a_linear_program_written_here(floor_is_objective):
+    floor = {"maximize": True} if floor_is_objective else {"at_least": -3}
+    ceiling = {"at_most": -25} if floor_is_objective else {"minimize": True}
+    record = antopt.solve(
+        described(
+            vary=TAPER,
+            floor={"measure": "min_level", "within_deg": 7.5, **floor},
+            ceiling={"measure": "peak_level", "beyond_deg": 20, **ceiling},
+        )
+    )
+    inner, outer = (
+        np.cos(np.pi * np.outer(np.sin(np.radians(np.linspace(*ends, 2000))), np.arange(6) + 0.5))
+        for ends in ((0, 7.5), (20, 90))
+    )
+    # The unknowns are the half taper, the floor and the ceiling.
+    rows = np.vstack([np.c_[sign * fields, np.tile(last, (2000, 1))] for sign, fields, last in
+                      [(-1, inner, [1, 0]), (1, outer, [0, -1]), (-1, outer, [0, -1])]])  # fmt: skip
+    ends = [(0, 1), (0, 10 ** (-25 / 20))] if floor_is_objective else [(10 ** (-3 / 20), 1), (0, 1)]
+    cost = [0] * 6 + ([-1, 0] if floor_is_objective else [0, 1])
+    best = linprog(cost, rows, np.zeros(len(rows)), [[1] * 6 + [0, 0]], [1], [(0, 1)] * 6 + ends).fun
+    level = approx(20 * np.log10(abs(best)), abs=0.005)
+    assert (record.feasible, record.value, record.bound) == (True, level, level)
+
+
+@pytest.mark.parametrize(
+    ("array", "beam", "goal"),
+    [
+        (LINE, {"theta_deg": [0, 30]}, {"measure": "min_directivity", "within_deg": 7, "maximize": True}),
+        (LINE, None, {"measure": "shape_error", "shape": "flat_top", "theta_deg": [-5, 5], "minimize": True}),
+        (
+            {"grid": {"elements": [4, 6], "spacing": 0.5}, "cosine": 2},
+            {"theta_deg": 15},
+            {"measure": "min_directivity", "within_deg": 12, "maximize": True},
+        ),
+    ],
+)
+def test_no_descent_beats_the_bound_on_a_symmetric_taper(array, beam, goal):
+    limit = {"measure": "peak_level", "beyond_deg": 40, "at_most": -18}
+    problem = described(array, {**TAPER, "amplitudes": {"max_ratio": 8}}, beam, goal=goal, limit=limit)
+    proved, found = (
+        antopt.solve(problem, "convex"),
+        antopt.solve(problem, "minimax:samples=0,rounds=1", budget=300),
+    )
+    assert (proved.feasible, found.feasible, proved.value) == (True, True, approx(proved.bound, abs=0.01))
+    assert -0.003 < proved.goals[0].sign * (found.value - proved.bound) < 0.05
+
+
+@pytest.mark.parametrize(
+    ("vary", "region"), [({"amplitudes": True}, {"within_deg": 5}), (TAPER, {"theta_deg": [15, 20]})]
+)
+def test_a_floor_on_a_field_of_unknown_phase_gets_no_bound(vary, region):
+    problem = described(
+        vary=vary, floor={"measure": "min_level", "at_least": -20, **region}, sidelobes=SIDELOBES
+    )
+    assert antopt.solve(problem, budget=60).bound is None
+
+
 def test_a_floor_over_a_ceiling_is_a_named_conflict():
     fill = {"measure": "min_level", "theta_deg": [10, 30], "at_least": -10}
     low = {"measure": "peak_level", "theta_deg": [25, 40], "at_most": -14}

@@ -67,6 +67,19 @@ def test_exported_delays_and_shifters_rebuild_the_pattern_at_another_frequency()
     assert scored.objectives["side"] == approx(max(levels), abs=0.002)
 
 
+def test_a_table_of_amplitudes_alone_is_steered_by_subarray(write):
+    text = """
+        array = { line = { elements = 8, spacing = 0.5 }, subarrays = 2 }
+        beam = { theta_deg = 10 }
+        vary = { amplitudes = true, phases = { per = "subarray" } }
+        goals.sidelobes = { measure = "peak_level", beyond_deg = 20, minimize = true }
+    """
+    scored = antopt.score(Path(write("array.toml", text)), write("taper.csv", "amplitude\n" + "1\n" * 8))
+    steps = np.angle(unpack(scored.design)[1][1:] / unpack(scored.design)[1][:-1])
+    assert scored.broken == []
+    assert steps == approx(np.resize([0, -2 * np.pi * np.sin(np.radians(10))], 7))
+
+
 def test_complex_weights_per_subarray_keep_their_proof():
     both = {"amplitudes": {"per": "subarray"}, "phases": {"per": "subarray"}}
     array = {"grid": {"elements": [8, 4], "spacing": 0.5}, "subarrays": [2, 1], "failed": 3}

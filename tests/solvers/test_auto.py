@@ -5,7 +5,7 @@ import pytest
 import antopt
 from antopt import arrays
 from antopt.arrays import BROADSIDE
-from marks import slow_case
+from marks import slow, slow_case
 
 SIDELOBES = arrays.minimize("sidelobes", arrays.PeakLevel(*BROADSIDE.both_sides(12)))
 
@@ -48,3 +48,10 @@ def test_auto_on_whole_and_real_variables_together():
     record = antopt.solve(problem, budget=1500)
     assert "in turn" in record.notes[-1]
     assert record.value < antopt.solve(problem, "scipy-de", budget=1500).value
+
+
+@pytest.mark.slow
+def test_mirrored_ends_and_melted_layouts_pay():
+    """Kicks alone stay near -13 dB on the first, and stiff limits near -11.3 on the second."""
+    assert antopt.solve("koziel-endfire:n=40", budget=30_000, target=-14.4, seed=3).value <= -14.4
+    assert antopt.solve("bicriterion-hex37", budget=2000).value <= -11.4

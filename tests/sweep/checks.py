@@ -185,7 +185,7 @@ def check(case, seed, folder):
         yield from check_tolerant(case, problem)
         return
     out = folder / "out" if seed % 8 == 0 else None  # drawing the figures is slow
-    budget = CONVEX_BUDGET if problem.offers(antopt.Convex) else BUDGET
+    budget = CONVEX_BUDGET if problem.offers(antopt.Convex) or problem.offers(antopt.Quasiconvex) else BUDGET
     record = antopt.solve(problem, budget=budget, seed=1, out=out)
     yield from compare(case, problem, record, "result")
     anywhere = antopt.score(problem, problem.space.sample(np.random.default_rng(seed), 1)[0])

@@ -171,7 +171,7 @@ def generate(seed):
 
     file |= {"array": array, "beam": beam, "vary": vary, "goals": {}}
     case = Case(file, home, moments, scattering, pick(5, 6))
-    if "shape" not in beam and chance(0.45):
+    if chance(0.45):
         add_hardware(case, rng)
     top, centre, key = (
         case.top,

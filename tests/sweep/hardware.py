@@ -42,7 +42,7 @@ def add_hardware(case, rng):
                 option(key, per="subarray")
     if chance(0.5):
         beam["steering"] = "subarray_delay" if "subarrays" in array else "delay"
-    if chance(0.3):
+    if chance(0.3) and not case.is_difference:
         array["failed"] = [int(rng.integers(case.count)) + 1]
         case.alive[array["failed"][0] - 1] = False
     if (
@@ -55,7 +55,12 @@ def add_hardware(case, rng):
         beam["table"] = True
     if vary.get("amplitudes") is True and chance(0.4):
         option("amplitudes", bits=int(rng.integers(1, 6)), step_db=0.75)
-    elif "positions" not in vary and (beam.get("table") or len(case.looks) == 1) and chance(0.25):
+    elif (
+        "positions" not in vary
+        and not case.is_difference
+        and (beam.get("table") or len(case.looks) == 1)
+        and chance(0.25)
+    ):
         ideal = np.outer([1, 0.7, 0.45], np.exp(2j * np.pi * np.arange(8) / 8)).ravel()
         case.states = ideal * (1 + rng.normal(size=(case.count, len(ideal), 2)) @ [0.03, 0.03j])
         vary.clear()

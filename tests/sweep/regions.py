@@ -100,7 +100,8 @@ def sides_of(place):
 def highest(function, region, size):
     """A dense grid over each piece, then finer and finer grids about its best local maxima."""
     best = -np.inf
-    for dims, place in [*region, *(side for dims, place in region if dims == 2 for side in sides_of(place))]:
+    sides = [side for dims, place in region if dims == 2 for side in sides_of(place)]
+    for dims, place in [*region, *sides]:
         count = int(400 * size) + 2001 if dims == 1 else int(36 * size) + 61
         axes = np.meshgrid(*[np.linspace(0, 1, count)] * dims, indexing="ij")
         values = function(place(*axes)[0])

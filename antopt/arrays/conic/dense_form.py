@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from antopt.arrays.conic.program import NotConic
+from antopt.arrays.conic.quotients import quotients
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.setup import Setup
 from antopt.arrays.goals import Goal
@@ -15,6 +17,11 @@ from antopt.core.capabilities import ConeForm, Norms
 from antopt.core.space import Array
 
 MAX_VARIABLES = 2500  # the program is dense
+MAX_QUOTIENT_VARIABLES = 300
+
+
+def _is_convex(goal: Goal) -> bool:
+    return goal.measure.convex and (goal.sign < 0) == goal.measure.higher_is_better
 
 
 class WeightSpace:
@@ -55,14 +62,27 @@ class WeightSpace:
 
     def fits(self, goals: Sequence[Goal]) -> bool:
         """The cone program is the whole problem."""
-        natural = all(
-            goal.measure.convex and (goal.sign < 0) == goal.measure.higher_is_better for goal in goals
-        )
         return (
-            natural
+            all(map(_is_convex, goals))
             and self.exact
             and all(goal.measure.is_convex(self._basis, self._complex and len(goals) == 1) for goal in goals)
         )
+
+    def fits_as_quotients(self, goals: Sequence[Goal]) -> bool:
+        """The same, where some goals are floors or ripples on a real field."""
+        is_small = self._variables.space.size <= MAX_QUOTIENT_VARIABLES
+        if all(map(_is_convex, goals)) or self._complex or not (is_small and self.exact):
+            return False
+        try:
+            for goal in (goal for goal in goals if not _is_convex(goal)):
+                quotients(goal, 0, self._equal, self._basis, self._equal, first=True)
+        except NotConic:
+            return False
+        return self.fits([*filter(_is_convex, goals)])
+
+    @cached_property
+    def _equal(self) -> Beam:
+        return self._model(*self._variables.decode(np.ones((1, self._variables.space.size))), self._setup)
 
     def form(self, goals: Sequence[Goal], beam: Beam, first: bool) -> ConeForm:
         """The norms that matter for one design's `beam`; the `first` time, also a grid over each region."""
@@ -76,6 +96,9 @@ class WeightSpace:
         )
         norms = []
         for output, goal in enumerate(goals):
+            if not _is_convex(goal):
+                norms += quotients(goal, output, beam, self._basis, self._equal, first)
+                continue
             for matrices in filter(np.any, goal.measure.norms(beam, self._basis, first)):
                 rows = np.concatenate([matrices.real, matrices.imag], axis=1)
                 norms.append(

@@ -57,7 +57,7 @@ class ShapeError(Measure):
         if linear:
             self.unit, self.tolerance = "", 1e-3
 
-    def _error(self, beam: Beam, sign: int, angles_deg: Array) -> Array:
+    def error(self, beam: Beam, sign: int, angles_deg: Array) -> Array:
         power = beam.intensity(self.arc.plane.direction(angles_deg))[0] / beam.look_intensity
         wanted_db = self.desired(angles_deg)
         return np.asarray(
@@ -66,14 +66,14 @@ class ShapeError(Measure):
 
     def values(self, beam: Beam) -> Array:
         def worst(one: Beam) -> object:
-            tops = [self.arc.maxima(one, partial(self._error, one, sign), True)[1].max() for sign in (1, -1)]
-            return max(*tops, *np.abs(self._error(one, 1, self.knots_deg) if len(self.knots_deg) else []))
+            tops = [self.arc.maxima(one, partial(self.error, one, sign), True)[1].max() for sign in (1, -1)]
+            return max(*tops, *np.abs(self.error(one, 1, self.knots_deg) if len(self.knots_deg) else []))
 
         return np.array([worst(one) for one in beam.each()])
 
     def terms(self, beam: Beam) -> list[Terms]:
         above, below = (
-            np.append(self.arc.cell_tops(beam, partial(self._error, beam, sign), True), self.knots_deg)
+            np.append(self.arc.cell_tops(beam, partial(self.error, beam, sign), True), self.knots_deg)
             for sign in (1, -1)
         )
         angles, signs = np.append(above, below), np.repeat([1, -1], len(above))
@@ -82,4 +82,4 @@ class ShapeError(Measure):
         power = (np.abs(field) ** 2).sum(axis=1, keepdims=True) + TINY
         by_nepers = beam.field_slope(directions, field.conj() / power) - beam.look_slope
         rates = 2 * power / beam.look_intensity if self.linear else DB_PER_NEPER
-        return [Terms(signs * self._error(beam, 1, angles), signs[:, None] * rates * by_nepers)]
+        return [Terms(signs * self.error(beam, 1, angles), signs[:, None] * rates * by_nepers)]

@@ -73,6 +73,14 @@ class Variables:
         """The part of the live elements' phases that no variable sets."""
         return np.asarray(self._steered_for(positions)[..., self.live, :] @ self.steering)
 
+    def aimed(self, positions: Array, amplitudes: Array) -> Array:
+        """Weights that steer some amplitudes, one for each element, as well as the feed can."""
+        signs = np.ones(self.count)
+        signs[self.live] = self.feed.signs
+        return np.asarray(
+            amplitudes * signs * np.exp(-2j * np.pi * self.feed.shifted(positions) @ self.setup.look)
+        )
+
     def _parts(self, X: Array) -> tuple[Array, Array, Array]:
         """Positions, amplitudes, and the phasors that the amplitudes multiply."""
         where, size, phase = self.slices

@@ -44,7 +44,7 @@ def _spliced(task: antopt.Task, one: Array, other: Array, mirrored: bool, head: 
 
 
 def _differ(task: antopt.Task, one: Array, other: Array) -> bool:
-    return bool((np.abs(one - other) > 0.1 * task.space.scales).any())
+    return bool((np.abs(one - other) > 0.3 * task.space.scales).any())
 
 
 def _moves_elements(task: antopt.Task) -> bool:
@@ -56,7 +56,7 @@ def _neighbour(task: antopt.Task, optima: list[Array]) -> Array:
     one, other = (optima[min(rank, len(optima)) - 1] for rank in rng.geometric([0.6, 0.35]))
     if _moves_elements(task) and rng.random() < SPLICES:
         x = _spliced(task, one, other, one is other or rng.random() < 0.5, rng.random() < 0.5)
-        if _differ(task, x, one):
+        if all(_differ(task, x, each) for each in optima):
             return x
     return kicked(task, one)
 
@@ -68,8 +68,10 @@ def _screened(task: antopt.Task, optima: list[Array]) -> Array:
     return min(found, key=lambda point: point.rank).x if found else trials[0]
 
 
-def _descend(task: antopt.Task, x: Array, to_beat: float) -> tuple[Array, float]:
-    x, merit = sqp.descend(task, x, iterations=60 + 4 * task.space.size, tolerance=1e-3)
+def _descend(task: antopt.Task, x: Array, to_beat: float, patient: bool) -> tuple[Array, float]:
+    x, merit = sqp.descend(
+        task, x, iterations=60 + 4 * task.space.size, tolerance=1e-3, to_beat=math.inf if patient else to_beat
+    )
     if merit < to_beat + PROMISING * abs(to_beat) and abs(merit - to_beat) > 1e-5 * abs(merit):
         x, merit = sqp.descend(task, x, iterations=100 + 4 * task.space.size, tolerance=1e-6)
     return x, merit
@@ -109,29 +111,32 @@ class _Optima:
         return [self._by_merit[merit] for merit in sorted(self._by_merit)[:KEPT]]
 
 
-def _opening(task: antopt.Task, optima: _Optima, second: Array) -> Iterator[Array]:
-    """Most kicks stay in a wide basin, so at first they alternate with new starts, ever more rarely."""
+def _opening(task: antopt.Task, optima: _Optima, second: Array) -> Iterator[tuple[Array, bool]]:
+    """Starts, and which of them are new. Most kicks stay in a wide basin, so new ones come ever more rarely."""
+    mirrored = math.inf
     for kicks in (2**turn - 1 for turn in itertools.count()):
-        if _moves_elements(task) and kicks < 2:
+        if _moves_elements(task) and optima.least < mirrored:
             best = optima.best[0]
             mirrors = [_spliced(task, best, best, mirrored=True, head=head) for head in (True, False)]
-            yield from (x for x in mirrors if _differ(task, x, best))
-        yield _drawn(task) if kicks else second
-        yield from (_screened(task, optima.best) for _ in range(kicks))
+            yield from ((x, False) for x in mirrors if _differ(task, x, best))
+            mirrored = optima.least - TWINS * abs(optima.least)
+        yield _drawn(task) if kicks else second, True
+        yield from ((_screened(task, optima.best), False) for _ in range(kicks))
 
 
 def search(task: antopt.Task) -> None:
     space = task.space
     start = space.sample(task.rng, 1)[0] if space.start is None else space.start
-    # A regular layout is a stationary point, which a descent would never leave.
-    start = smooth.jittered(task, start, 0.05) if task.offers(antopt.Separable) else start
-    firsts = np.array([start, _drawn(task)])
-    fresh, second = firsts[np.argsort(shared.penalised(task)(space.to_unit(firsts)))]
+    fresh, second = start, _drawn(task)
+    if task.offers(antopt.Separable):
+        # A regular layout is a stationary point, which a descent would never leave; and a drawn one may be better.
+        firsts = np.array([smooth.jittered(task, start, 0.05), second])
+        start, (fresh, second) = firsts[0], firsts[np.argsort(shared.penalised(task)(space.to_unit(firsts)))]
     for restart in itertools.count():
         optima = _Optima()
         optima.add(*sqp.descend(task, fresh, iterations=100 + 4 * space.size))
         opening = _opening(task, optima, second)
         while optima.failures < PATIENCE:
-            x = _screened(task, optima.best) if restart else next(opening)
-            optima.add(*_descend(task, x, optima.least))
+            x, is_new = (_screened(task, optima.best), False) if restart else next(opening)
+            optima.add(*_descend(task, x, optima.least, patient=is_new))
         fresh = _drawn(task) if restart % 2 else smooth.jittered(task, start, task.rng.uniform(0.1, 1))

@@ -1,6 +1,7 @@
 """One cone program through Clarabel, with a lower bound that is checked."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,20 @@ def _decibels(amplitude: float) -> float:
     return float(20 * np.log10(amplitude)) if amplitude > 0 else -np.inf
 
 
+def solved(matrix: Array, sides: Array, cones: list[Any]) -> tuple[Array, Array] | None:
+    """The u with the least last entry but one, and sides - matrix @ u in the cones; and the dual."""
+    import clarabel
+    from scipy import sparse
+
+    size, settings = matrix.shape[1], clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "faer"
+    solution = clarabel.DefaultSolver(
+        sparse.csc_matrix((size, size)), np.eye(size)[-2], sparse.csc_matrix(matrix), sides, cones, settings
+    ).solve()
+    is_solved = str(solution.status) in ("Solved", "AlmostSolved")
+    return (np.array(solution.x), np.array(solution.z)) if is_solved else None
+
+
 def lowest(
     form: antopt.ConeForm, norms: list[antopt.Norms], lowered: set[int], guess_db: float
 ) -> Answer | None:
@@ -33,7 +48,6 @@ def lowest(
     Outputs that are objectives but not lowered must be left out of `norms`.
     """
     import clarabel
-    from scipy import sparse
 
     size = form.normal.shape[1]
     # In units of each limit, and of the guessed level, all norms come out near 1.
@@ -73,15 +87,10 @@ def lowest(
         np.eye(size + 2)[-2],
     )
 
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "faer"
     inside = np.where(owner >= 0, 10 ** (-MARGIN_DB / 20), 1) * limits
-    solution = clarabel.DefaultSolver(
-        sparse.csc_matrix((size + 2,) * 2), cost, sparse.csc_matrix(matrix), inside, cones, settings
-    ).solve()
-    if str(solution.status) not in ("Solved", "AlmostSolved"):
+    if (found := solved(matrix, inside, cones)) is None:
         return None
-    primal, dual = np.array(solution.x), np.array(solution.z)
+    primal, dual = found
     pressures = {output: float(dual[owner == output].sum()) for output in {each.output for each in norms}}
     # Weak duality, for the limits without their margin. The dual's residual meets an unknown that is bounded too:
     # a design that beats this level has all its norms under 1 or the level, and their stack holds y to an ellipsoid.

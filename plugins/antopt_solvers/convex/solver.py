@@ -12,7 +12,12 @@ from antopt_solvers.shared import Count, Positive
 
 FEW, MOST_CUT = 40, 600  # variables, up to which Clarabel is the faster on cuts, and is of use at all
 LARGE = 200  # ports
-FORMS = {"interior": antopt.Conic, "clarabel": antopt.Convex, "linear": antopt.Fractional}
+FORMS = {
+    "interior": antopt.Conic,
+    "clarabel": antopt.Convex,
+    "quotients": antopt.Quasiconvex,
+    "linear": antopt.Fractional,
+}
 CLOSE_DB = 0.05  # from its bound, a design from sampled ratios is done
 
 
@@ -20,6 +25,7 @@ def applies(subject: antopt.Problem | antopt.Task) -> bool:
     return (
         subject.offers(antopt.Conic)
         or (subject.space.size <= MOST_CUT and subject.offers(antopt.Convex))
+        or subject.offers(antopt.Quasiconvex)
         or subject.offers(antopt.Fractional)
     )
 
@@ -44,15 +50,15 @@ class ConeProgram(shared.Wrapper):
     It ends when its design is within `gap_db` of the bound, or four times that on over 200 ports. If the limits
     cannot all be met, it says which ones conflict. The `method` is `interior`, or up to `rounds` of cutting planes
     through `clarabel`; by default the faster, and then the other if that fails. Shaped beams on uniform lines take
-    `linear` programs.
+    `linear` programs, and floors on symmetric tapers `quotients`.
     """
 
     gap_db: Positive = 0.002
     rounds: Count = 40
-    method: Literal["interior", "clarabel", "linear"] | None = None
+    method: Literal["interior", "clarabel", "quotients", "linear"] | None = None
     modules = (
         "antopt_solvers.convex.exchange",
-        "antopt_solvers.convex.cutting",
+        "antopt_solvers.convex.quotients",
         "clarabel",
         "scipy.optimize",
     )
@@ -75,7 +81,12 @@ class ConeProgram(shared.Wrapper):
             )
             task.evaluate(task.space.lower if task.space.start is None else task.space.start)
             return False
-        methods = {"interior": self._from_inside, "clarabel": self._by_cuts, "linear": self._by_ratios}
+        methods = {
+            "interior": self._from_inside,
+            "clarabel": self._by_cuts,
+            "quotients": self._by_cuts,
+            "linear": self._by_ratios,
+        }
         names = [name for name, form in FORMS.items() if self.method in (name, None) and task.offers(form)]
         if task.space.size <= FEW and task.offers(antopt.Minimax):
             names.reverse()
@@ -155,8 +166,9 @@ class ConeProgram(shared.Wrapper):
         return False
 
     def _by_cuts(self, task: antopt.Task) -> bool:
-        from antopt_solvers.convex.cutting import refine
+        from antopt_solvers.convex import cutting, quotients
 
+        refine = cutting.refine if task.offers(antopt.Convex) else quotients.refine
         x = task.space.sample(task.rng, 1)[0] if task.space.start is None else task.space.start
         start, limits = task.evaluate(x), set(range(1, len(task.constraints) + 1))
         if refine(task, x, {0}, min(start.objectives[0, 0], 0), self.gap_db, self.rounds):

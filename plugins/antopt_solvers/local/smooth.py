@@ -102,7 +102,11 @@ def minimise(loss: Lagrangian, x: Array, calls: int) -> Array:
 
 
 def anneal(
-    loss: Lagrangian, x: Array, sharpnesses: Sequence[float], stage: Callable[[Array], Array], hardening: float = 1.5
+    loss: Lagrangian,
+    x: Array,
+    sharpnesses: Sequence[float],
+    stage: Callable[[Array], Array],
+    hardening: float = 1.5,
 ) -> Array:
     """A stage at each sharpness, then more at the last until the design is feasible."""
     for index, loss.sharpness in enumerate([*sharpnesses, *[sharpnesses[-1]] * 6]):

@@ -11,6 +11,7 @@ from antopt_solvers import shared
 DB_PER_NEPER = 20 / np.log(10)
 MARGIN = 0.01  # in tolerances: SQP ends on a limit, and must end on its feasible side
 PATIENCE = 50  # calls without progress, and one more for each variable
+SPELLS = 5  # a descent is given up if it would take more, at its latest pace
 STEP = 0.05  # of each variable's range: the unit in which the first Hessian is the identity
 SMOOTH_STEP = 0.6  # the same without terms, whose many kinks punish long steps
 
@@ -29,8 +30,8 @@ class _Epigraph:
     Its variables z are the scaled x, then the ceilings. A constraint that is one maximum has the ceiling 0.
     """
 
-    def __init__(self, task: antopt.Task, x: Array) -> None:
-        self.task, self.origin = task, x
+    def __init__(self, task: antopt.Task, x: Array, to_beat: float) -> None:
+        self.task, self.origin, self._to_beat, self._merits = task, x, to_beat, list[float]()
         self.step = (STEP if task.offers(antopt.Minimax) else SMOOTH_STEP) * np.maximum(
             task.space.upper - task.space.lower, 1e-12
         )
@@ -64,7 +65,12 @@ class _Epigraph:
         if (here := self._reached())[1] < self.best[1]:
             self._idle *= self.best[1] - here[1] < 1e-5 * self.units[0]
             self.best = here
-        if self._idle > PATIENCE + len(self.origin):
+        self._merits.append(merit := self.best[1])
+        spell = 10 + len(self.origin) // 4
+        is_hopeless = len(self._merits) > 2 * spell and merit - self._to_beat > SPELLS * (
+            self._merits[-spell] - merit
+        )
+        if self._idle > PATIENCE + len(self.origin) or is_hopeless:
             raise shared.Diverged
 
     def groups(self, z: Array) -> list[antopt.Terms]:
@@ -114,12 +120,12 @@ class _Epigraph:
 
 
 def descend(
-    task: antopt.Task, x: Array, iterations: int = 300, tolerance: float = 1e-5
+    task: antopt.Task, x: Array, iterations: int = 300, tolerance: float = 1e-5, to_beat: float = np.inf
 ) -> tuple[Array, float]:
     """Go from x to a local optimum of a problem with derivatives: it, and its value with a penalty."""
     from scipy.optimize import Bounds, minimize
 
-    form, space = _Epigraph(task, x), task.space
+    form, space = _Epigraph(task, x, to_beat), task.space
     open_ended = np.full(len(form.free), np.inf)
     with contextlib.suppress(shared.Diverged), shared.quietly():
         minimize(
