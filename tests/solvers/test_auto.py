@@ -5,7 +5,7 @@ import pytest
 import antopt
 from antopt import arrays
 from antopt.arrays import BROADSIDE
-from marks import slow, slow_case
+from marks import slow_case
 
 SIDELOBES = arrays.minimize("sidelobes", arrays.PeakLevel(*BROADSIDE.both_sides(12)))
 
