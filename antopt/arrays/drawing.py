@@ -168,9 +168,13 @@ def _planar_patterns(beam: Beam, marks: Sequence[Mark], reach_deg: float) -> lis
     u, v = np.meshgrid(axis, axis)
     visible, levels = np.hypot(u, v) <= 1, np.full(u.shape, np.nan)
     levels[visible] = _levels_db(beam, directions_of(u[visible], v[visible]))
-    rims = [rim for mark in marks if isinstance(mark.region, Zone) for rim in mark.region.rims]
-    curves = [rim.plane.direction(np.linspace(rim.start_deg, rim.stop_deg, 90)) for rim in rims]
-    series = [Series(curve[:, 0], curve[:, 1], "limit") for curve in curves if curve[:, 2].min() > -1e-9]
+    curves = [
+        (rim.plane.direction(np.linspace(rim.start_deg, rim.stop_deg, 90)), "floor" * (mark.label == "floor"))
+        for mark in marks
+        if isinstance(mark.region, Zone)
+        for rim in mark.region.rims
+    ]
+    series = [Series(at[:, 0], at[:, 1], "limit", label) for at, label in curves if at[:, 2].min() > -1e-9]
     spots = [mark.region.vectors for mark in marks if type(mark.region) is Directions]
     turn = 0.03 * np.exp(2j * np.pi * np.arange(17) / 16)
     series += [

@@ -48,7 +48,7 @@ class Sidelobes(Region, Generic[View]):
         return self.view.contains(directions)
 
     def _lowest_edge(self, beam: Beam) -> Array:
-        edges = self.view.edges()
+        edges = np.vstack([self.view.edges(), *(rim.troughs(beam) for rim in getattr(self.view, "rims", []))])
         edges = edges if len(edges) else -beam.setup.look[None]
         return edges[[beam.intensity(edges)[0].argmin()]]
 
