@@ -26,7 +26,7 @@ benchmarks: .venv/.benchmarks
 	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit 1; done
 
 leaderboards: .venv/.test
-	for suite in quick classic papers large pareto; do $(BIN)/antopt bench $$suite --out antopt-results/leaderboards; done
+	for suite in quick classic papers large pareto; do $(BIN)/antopt bench $$suite --seeds 15 --out antopt-results/leaderboards; done
 	$(BIN)/antopt leaderboard update antopt-results/leaderboards
 
 $(BIN)/python:

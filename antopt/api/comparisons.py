@@ -9,12 +9,14 @@ from antopt.api.names import PathLike
 from antopt.api.scoring import Design, start_of
 from antopt.bench import benchmark as benchmarks
 from antopt.bench.audit import Remark, audit
-from antopt.bench.boards import SHIPPED, load_all, update
+from antopt.bench.boards import load_all, load_best_known
 from antopt.bench.cast import Cast
 from antopt.bench.comparison import Choices, Comparison
+from antopt.bench.merging import update
 from antopt.bench.reproduce import Finding, findings
 from antopt.bench.store import Store
 from antopt.bench.summary import standings
+from antopt.core.best_known import SHIPPED
 from antopt.core.errors import AntoptWarning, InputError, describe
 from antopt.core.registry import load_registry
 from antopt.core.stored import write_atomically
@@ -151,8 +153,8 @@ def write_report(
 def update_leaderboards(
     folder: PathLike, boards: PathLike = "leaderboards", *, plugins: Iterable[PathLike] = ()
 ) -> list[str]:
-    """Merge a benchmark into a folder of leaderboards; return what became of each problem."""
-    from antopt.report import board_pages
+    """Merge a benchmark or one result into a folder of leaderboards; return what became of each problem."""
+    from antopt.report import board_pages, board_picture
     from antopt.report.folder import load_records
 
     registry = load_registry(plugins)
@@ -160,8 +162,9 @@ def update_leaderboards(
         return list(update(registry, load_records(Path(folder), registry), Path(boards)))
     finally:
         if stored := load_all(Path(boards)):
-            for name, text in board_pages.pages(stored).items():
+            for name, text in board_pages.pages(stored, load_best_known(Path(boards))).items():
                 write_atomically(Path(boards, name), text)
+            write_atomically(Path(boards, board_pages.PICTURE), board_picture.overall(stored).data())
 
 
 def audit_leaderboards(boards: PathLike | None, plugins: Iterable[PathLike]) -> list[Remark]:
@@ -169,7 +172,8 @@ def audit_leaderboards(boards: PathLike | None, plugins: Iterable[PathLike]) -> 
 
     if not (stored := load_all(home := Path(boards or SHIPPED))):
         raise InputError(f"{home} holds no leaderboards.")
-    return list(audit(load_registry(plugins), home, stored, board_pages.pages(stored)))
+    known = load_best_known(home)
+    return list(audit(load_registry(plugins), home, stored, known, board_pages.pages(stored, known)))
 
 
 def verify_leaderboards(boards: PathLike | None = None, *, plugins: Iterable[PathLike] = ()) -> list[str]:

@@ -17,7 +17,7 @@ GRID = 40
 class Anytime:
     """How soon one problem's runs reach a ladder of targets between their first and their best values."""
 
-    def __init__(self, runs: Sequence[Record]) -> None:
+    def __init__(self, runs: Sequence[Record], most_evaluations: int = 2) -> None:
         traced = [losses[np.isfinite(losses)] for losses in map(self.losses, runs)]
         traced = [each for each in traced if len(each)] or [np.zeros(1)]
         best, first = min(each.min() for each in traced), float(np.median([each[0] for each in traced]))
@@ -25,7 +25,7 @@ class Anytime:
         seconds = max([run.cpu_seconds for run in runs] + [1e-4])
         self._whole_budget = np.geomspace(1, max([run.budget or run.evaluations for run in runs] + [2]), GRID)
         self.grids = {
-            "evaluations": np.geomspace(1, max([run.evaluations for run in runs] + [2]), GRID),
+            "evaluations": np.geomspace(1, max([run.evaluations for run in runs] + [most_evaluations]), GRID),
             "cpu_seconds": np.geomspace(seconds / 1000, seconds, GRID),
         }
 
@@ -65,3 +65,22 @@ class Anytime:
             spent += getattr(run.trace, cost)[reached[0]] if len(reached) else getattr(run, cost)
             successes += bool(len(reached))
         return spent / successes if successes else math.inf
+
+    def quartiles(self, entry: Standing, cost: str, grid: Array | None = None) -> Array:
+        """Of the best value so far, in its own sign, (3, grid); NaN where too few runs have one."""
+        ranks = np.ceil(np.array([0.25, 0.5, 0.75]) * len(entry.runs)).astype(int) - 1
+        losses = np.sort(self.curves(entry, cost, grid), axis=0)[ranks]
+        return np.where(np.isfinite(losses), sign_of(entry.runs[0]) * losses, np.nan)
+
+
+def median_curve(entry: Standing, points: int) -> list[tuple[int, float]]:
+    """The evaluations and the median best value, wherever that changes on a log scale of the budget."""
+    grid = np.unique(np.geomspace(1, entry.runs[0].budget or 1, points).round())
+    medians = [
+        float(f"{value:.5g}") for value in Anytime(entry.runs).quartiles(entry, "evaluations", grid)[1]
+    ]
+    return [
+        (int(count), value)
+        for count, value, before in zip(grid, medians, [math.nan, *medians], strict=False)
+        if math.isfinite(value) and value != before
+    ]

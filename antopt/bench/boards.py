@@ -1,7 +1,8 @@
-"""Leaderboards: a JSON file per problem, with each solver's results by seed and its best design."""
+"""Leaderboards: a JSON file for each problem and budget, with each solver's results by seed and its best design."""
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,25 +10,22 @@ import numpy as np
 from pydantic import BaseModel
 
 from antopt.bench import store
+from antopt.bench.anytime import median_curve
 from antopt.bench.earlier import mark_references
 from antopt.bench.summary import Standing, loss, sign_of, standings
+from antopt.core.best_known import FOLDER, SHIPPED, BestKnown
 from antopt.core.errors import InputError
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
+from antopt.core.specs import split_spec
 from antopt.core.stored import read_stored, write_atomically
-from antopt.runs.fingerprint import KEY
 from antopt.runs.fronts import front_fields
-from antopt.runs.record import Goal, Record, Status
+from antopt.runs.record import Goal, Record, Status, Trace
 
 FORMAT = 1
-EDITION = 2
-"""Raise it when the pages or a best known value change. Those of earlier editions get a note, and do not fail."""
-MIN_SEEDS = 5
-_PACKAGE = Path(__file__).parents[1]
-# In a wheel they are inside the package; in a checkout, beside it.
-SHIPPED = (
-    _PACKAGE / "leaderboards" if (_PACKAGE / "leaderboards").is_dir() else _PACKAGE.parent / "leaderboards"
-)
+EDITION = 3
+"""Raise it when the pages change. Those of earlier editions get a note, and do not fail."""
+CURVE_POINTS = 24
 
 
 class Result(BaseModel):
@@ -41,8 +39,13 @@ class Result(BaseModel):
     cpu_seconds: float
 
 
+def designs_of(run: Record) -> list[list[float]]:
+    """Fronts are rounded to keep the files small; a single design may sit on a step of its objective."""
+    return [[float(f"{v:.8g}") for v in each.x] for each in run.front or []] or [run.x or []]
+
+
 class Entry(BaseModel):
-    """`designs` are the x of the best run: one design, or a front."""
+    """`designs` are the x of the best run: one design, or a front. `curve` has the median value by evaluations."""
 
     solver: str
     options: dict[str, Any]
@@ -51,6 +54,7 @@ class Entry(BaseModel):
     results: list[Result]
     designs: list[list[float]]
     solver_revision: int = 1
+    curve: list[tuple[int, float]] = []
     checksum: str = ""
 
     def digest(self) -> str:
@@ -58,11 +62,18 @@ class Entry(BaseModel):
         idle = {name for name, field in Entry.model_fields.items() if getattr(self, name) == field.default}
         return store.digest(self.model_dump(mode="json", exclude={"checksum", *idle}))
 
+    @property
+    def values(self) -> list[float]:
+        return [result.value for result in self.results if result.value is not None]
+
+    @property
+    def trace(self) -> Trace:
+        counts, values = [count for count, _ in self.curve], [value for _, value in self.curve]
+        return Trace(evaluations=counts, value=values, violation=[0.0] * len(counts))
+
     @classmethod
     def of(cls, standing: Standing) -> Self:
         best = min(standing.runs, key=loss)
-        # Fronts are rounded to keep the files small; a single design may sit on a step of its objective.
-        designs = [[float(f"{v:.8g}") for v in each.x] for each in best.front or []] or [best.x or []]
         results = [
             Result(
                 seed=run.seed,
@@ -81,13 +92,16 @@ class Entry(BaseModel):
             track=standing.track,
             versions=best.versions,
             results=results,
-            designs=designs if standing.feasible else [],
+            designs=designs_of(best) if standing.feasible else [],
+            curve=median_curve(standing, CURVE_POINTS),
         )
         entry.checksum = entry.digest()
         return entry
 
 
 class Board(BaseModel):
+    """`shortest` is the spec of its best known design. Earlier editions had only a figure, `known`."""
+
     format: int = FORMAT
     edition: int = 0
     problem: str
@@ -99,7 +113,8 @@ class Board(BaseModel):
     paper: float | None
     rescored: float | None
     rescored_feasible: bool
-    known: float | None
+    known: float | None = None
+    shortest: str = ""
     entries: list[Entry] = []
 
     @classmethod
@@ -112,8 +127,21 @@ class Board(BaseModel):
             path, f'{self.model_dump_json(exclude={"entries"})[:-1]},"entries":[\n{lines}\n]}}\n'
         )
 
+    def is_of(self, run: Record) -> bool:
+        """It is of a run's problem and budget."""
+        name = split_spec(self.problem)[0] == split_spec(run.problem)[0]
+        return name and (self.parameters, self.budget) == (run.parameters, run.budget)
+
+    @property
+    def name(self) -> str:
+        return self.shortest or self.problem
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        return standings(self.records())[self.problem]
+
     def records(self) -> list[Record]:
-        """The results as records without traces, marked as references. Each has the x of its solver's best run."""
+        """The results as records, marked as references. Each has its solver's median curve, and its best x."""
         shared = self.model_dump(
             include={"problem", "parameters", "revision", "budget", "paper", "known", "check"}
         )
@@ -129,6 +157,7 @@ class Board(BaseModel):
                 metrics={} if result.check is None else {self.check or "": result.check},
                 hypervolume=result.value if front else None,
                 x=entry.designs[0] if entry.designs and not front else None,
+                trace=entry.trace,
                 reference=True,
             )
             for entry in self.entries
@@ -140,16 +169,20 @@ def load_all(folder: Path) -> dict[str, Board]:
     return {path.stem: Board.load(path) for path in sorted(folder.glob("*.json"))}
 
 
+def load_best_known(folder: Path) -> dict[str, BestKnown]:
+    return {path.stem: BestKnown.load(path) for path in sorted(folder.glob(f"{FOLDER}/*.json"))}
+
+
 def with_references(records: Sequence[Record], registry: Registry) -> list[Record]:
     """The records, and the shipped results of other solvers on the same problems under the same conditions."""
-    references = []
+    references, shipped = [], load_all(SHIPPED).values()
     for entries in standings(records).values():
         first, own = entries[0].runs[0], [entry.runs[0] for entry in entries]
         present = {name for run in own for name in (store.solver_key(run), run.solver)}
-        if (path := SHIPPED / f"{store.problem_key(first)}.json").exists() and not first.apart:
+        for board in (board for board in shipped if board.is_of(first) and not first.apart):
             references += [
                 run.model_copy(update={"problem": first.problem})
-                for run in Board.load(path).records()
+                for run in board.records()
                 if store.conditions(run) == store.conditions(first)
                 and not present & {store.solver_key(run), run.solver}
             ]
@@ -163,74 +196,43 @@ def published(problem: Any) -> dict[str, Any]:
     rescored = next(iter(score.objectives.values())) if score else None
     return {
         "paper": reference.paper,
-        "known": reference.known,
         "rescored": rescored,
         "rescored_feasible": bool(score and score.feasible),
     }
 
 
-def update(registry: Registry, records: Sequence[Record], folder: Path) -> Iterator[str]:
-    """Merge a benchmark, replacing each solver's earlier entry. Yields a line for each problem."""
-    for spec, entries in standings(run for run in records if not (run.apart or run.mark)).items():
-        first = entries[0].runs[0]
-        path, problem = (
-            folder / f"{store.problem_key(first)}.json",
-            None
-            if first.inputs or first.start or KEY in first.parameters
-            else registry.problem(first.problem),
-        )
-        old = Board.load(path) if path.exists() else None
-        old = old if old and old.revision == first.revision else None
-        fresh = [Entry.of(entry) for entry in entries if not entry.skipped and len(entry.runs) >= MIN_SEEDS]
-        if not problem or not problem.reference.ranked or (first.has_front and not problem.reference.corner):
-            yield f"{spec}: left out, since it is no installed benchmark problem."
-        elif (
-            first.seconds
-            or first.target is not None
-            or not first.budget
-            or first.revision != problem.revision
-        ):
-            yield f"{spec}: left out, since its runs had a time limit, a target or an earlier revision."
-        elif old and old.budget != first.budget:
-            yield f"{spec}: left out, since its budget is {first.budget} and the leaderboard's is {old.budget}."
-        elif not fresh:
-            yield f"{spec}: left out, since no solver has {MIN_SEEDS} seeds."
-        elif faults := [fault for entry in fresh for fault in design_faults(problem, entry)]:
-            raise InputError(f"{spec}: {faults[0]}. It was not merged.")
-        else:
-            settings = first.model_dump(
-                include={"problem", "parameters", "revision", "budget", "goals", "check"}
-            )
-            kept = [
-                each for each in (old.entries if old else []) if each.solver not in {e.solver for e in fresh}
-            ]
-            keyed = {
-                (each.solver.partition(":")[0], store.digest(each.options)): each for each in kept + fresh
-            }
-            merged = [keyed[key] for key in sorted(keyed)]
-            Board(edition=EDITION, **settings, **published(problem), entries=merged).save(path)
-            yield f"{spec}: merged {len(fresh)} of {sum(not entry.skipped for entry in entries)} solvers."
+def best_of(problem: Problem, values: Sequence[float]) -> float:
+    """Of some objective values, or hypervolumes."""
+    return (max if len(problem.objectives) > 1 or problem.objectives[0].maximize else min)(values)
 
 
-def design_faults(problem: Problem, entry: Entry) -> Iterator[str]:
-    """How an entry's designs, rescored, fail to give its best value."""
-    values = [result.value for result in entry.results if result.value is not None]
-    if bool(values) != bool(entry.designs):
-        yield f"{entry.solver} has a score without a design, or a design without a score"
+def are_close(problem: Problem, claimed: float, found: float) -> bool:
+    return bool(np.isclose(claimed, found, rtol=1e-5 if len(problem.objectives) == 1 else 1e-4, atol=1e-6))
+
+
+def beats(problem: Problem, value: float, other: float) -> bool:
+    return best_of(problem, [value, other]) == value and not are_close(problem, value, other)
+
+
+def design_faults(
+    problem: Problem, owner: str, values: Sequence[float], designs: list[list[float]]
+) -> Iterator[str]:
+    """How some designs, rescored, fail to give the best of the values that are claimed."""
+    if bool(values) != bool(designs):
+        yield f"{owner} has a score without a design, or a design without a score"
     elif values:
         try:
-            scores = [problem.score(x) for x in entry.designs]
+            scores = [problem.score(x) for x in designs]
         except InputError as error:
-            yield f"{entry.solver}'s design cannot be scored: {str(error).rstrip('.')}"
+            yield f"{owner}'s design cannot be scored: {str(error).rstrip('.')}"
             return
-        if len(problem.objectives) > 1:
-            claimed, found = max(values), front_fields(problem, scores)["hypervolume"]
-        else:
-            claimed, found = (
-                (max if problem.objectives[0].maximize else min)(values),
-                next(iter(scores[0].objectives.values())),
-            )
+        claimed, is_front = best_of(problem, values), len(problem.objectives) > 1
+        found = (
+            front_fields(problem, scores)["hypervolume"]
+            if is_front
+            else next(iter(scores[0].objectives.values()))
+        )
         if broken := [rule for score in scores for rule in score.broken]:
-            yield f"{entry.solver}'s design is infeasible: {broken[0]}"
-        elif not np.isclose(claimed, found, rtol=1e-5 if len(problem.objectives) == 1 else 1e-4, atol=1e-6):
-            yield f"{entry.solver} claims {claimed:.7g}, but its design scores {found:.7g}"
+            yield f"{owner}'s design is infeasible: {broken[0]}"
+        elif not are_close(problem, claimed, found):
+            yield f"{owner} claims {claimed:.7g}, but its design scores {found:.7g}"

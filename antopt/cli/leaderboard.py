@@ -25,7 +25,10 @@ def command() -> None:
 @options.as_json
 @click.pass_obj
 def update(context: options.Context, folder: Path, boards: Path, as_json: bool) -> None:
-    """Merge the benchmark in FOLDER. A solver needs five seeds, and replaces its earlier entry."""
+    """Merge the benchmark in FOLDER. A solver needs five seeds, and replaces its earlier entry.
+
+    Any run that beats the best known design takes its place, so FOLDER may also be one that `solve` wrote.
+    """
     from antopt.api import comparisons
 
     lines = comparisons.update_leaderboards(folder, boards, plugins=context.plugins)

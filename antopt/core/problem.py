@@ -87,6 +87,7 @@ class Score:
 class Reference:
     """Figures to compare with: a paper's claim and printed design, and the best value known.
 
+    Where the leaderboards hold a best known design, `known` becomes its value.
     `check` names a metric that gives the objective under a more exact model; it is shown beside results.
     For several objectives, `corner` is the worst point from which hypervolume is taken, and `front` is the
     true front (points, m) where that is known; both are in the objectives' natural signs.

@@ -9,7 +9,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
@@ -18,6 +18,7 @@ from typing import Any, cast
 import pluggy
 
 from antopt.core import hooks
+from antopt.core.best_known import SHIPPED, BestKnown
 from antopt.core.capabilities import Reframable, Tolerable
 from antopt.core.errors import AntoptWarning, InputError, describe, unknown
 from antopt.core.paper import Paper
@@ -189,7 +190,20 @@ class Registry:
         inputs = {**problem.inputs, **({plugin.source: plugin.version} if plugin.file else {})}
         # Through the instance dictionary, since the problem may be a frozen dataclass.
         vars(problem).update(spec=spec.strip(), parameters=self.settings("problem", spec), inputs=inputs)
+        known = BestKnown.of(self.shortest(spec), problem.revision, SHIPPED)
+        if known and len(problem.objectives) == 1:
+            vars(problem)["reference"] = replace(problem.reference, known=known.value)
         return problem
+
+    def shortest(self, spec: str) -> str:
+        """A problem's spec as it is however it was typed: in one order, and without defaults."""
+        entry, values, reframing = self._resolve("problem", spec)
+        changed = {
+            key: f"{values[key]}".removesuffix(".0")
+            for key, setting in settings_of(entry.value).items()
+            if key in values and values[key] != setting.default
+        }
+        return f"{entry.name}:{','.join(map('='.join, (changed | reframing).items()))}".removesuffix(":")
 
     def solver(self, spec: str) -> Solver:
         """The solver for `name[:key=value,...]`."""

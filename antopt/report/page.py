@@ -122,10 +122,15 @@ def _problem(study: Study, pack: _Arrays, choices: Sequence[str]) -> dict[str, A
             "solvers": [
                 {
                     "name": entry.label,
-                    "band": [*map(pack, study.band(entry, cost))],
+                    "band": [*map(pack, anytime.quartiles(entry, cost))],
                     "ecdf": pack(anytime.ecdf(entry, cost)),
                 }
                 for entry in study.own
+            ],
+            # Their times are of another machine.
+            "beside": [
+                {"name": entry.label, "median": pack(anytime.quartiles(entry, cost)[1])}
+                for entry in study.beside * (cost == "evaluations")
             ],
         }
         for cost, grid in anytime.grids.items()

@@ -185,12 +185,15 @@ def progress(study: Study) -> Picture:
     grid, picture = study.anytime.grids["evaluations"], Picture((10, 4.4))
     bands, ecdfs = picture.subplots(1, 2, sharex=True)
     for index, entry in enumerate(sorted(study.own, key=lambda entry: entry.label)):
-        low, median, high = study.band(entry, "evaluations")
+        low, median, high = study.anytime.quartiles(entry, "evaluations")
         marked = sorted({*range(index % 6, len(grid), 6), len(grid) - 1})
         look = _look(index) | {"marker": MARKERS[index % len(MARKERS)], "markersize": 4, "markevery": marked}
         bands.fill_between(grid, low, high, color=look["color"], alpha=0.13, linewidth=0)
         bands.plot(grid, median, label=entry.label, **look)
         ecdfs.plot(grid, study.anytime.ecdf(entry), **look)
+    for index, entry in enumerate(study.beside, len(study.own)):
+        median = study.anytime.quartiles(entry, "evaluations")[1]
+        bands.plot(grid, median, label=entry.label, linewidth=0.8, alpha=0.7, zorder=1, **_look(index))
     bands.set(title=study.first.problem_label, ylabel=words.ranked_value(study.first))
     ecdfs.set(ylabel="share of targets reached", ylim=(-0.02, 1.02))
     for axes in (bands, ecdfs):

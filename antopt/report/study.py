@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from antopt.bench.anytime import Anytime
-from antopt.bench.summary import Standing, loss, sign_of
+from antopt.bench.summary import Standing, loss
 from antopt.core.errors import InputError
 from antopt.core.figures import Figure
 from antopt.core.parts import Divisible
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.simulation import is_free
-from antopt.core.space import Array
 from antopt.report import charts, tables
 from antopt.runs.plan import started_at
 from antopt.runs.record import Member, Record, Scored
@@ -39,12 +38,18 @@ class Study:
         return [entry for entry in self.entries if not (entry.skipped or entry.runs[0].reference)]
 
     @property
+    def beside(self) -> list[Standing]:
+        """The leaderboards' solvers that have a median curve."""
+        return [entry for entry in self.entries if entry.runs[0].reference and entry.runs[0].trace.value]
+
+    @property
     def first(self) -> Record:
         return next(entry for entry in self.entries if not entry.runs[0].reference).runs[0]
 
     @cached_property
     def anytime(self) -> Anytime:
-        return Anytime([run for entry in self.own for run in entry.runs])
+        most = max([2, *(entry.runs[0].budget or 0 for entry in self.beside)])
+        return Anytime([run for entry in self.own for run in entry.runs], most)
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
@@ -117,16 +122,9 @@ class Study:
             return "There is no curve: each beam is a run of its own."
         if len(runs) == 1 and np.isfinite(self.anytime.losses(runs[0])).sum() in (1, 2):
             return "There is no curve: the run reached its result in one step."
-        if not any(np.isfinite(self.band(entry, "evaluations")[1]).any() for entry in self.own):
+        if not any(np.isfinite(self.anytime.quartiles(entry, "evaluations")[1]).any() for entry in self.own):
             return "There are no curves: no solver found a feasible design in half of its runs."
         return None
-
-    def band(self, entry: Standing, cost: str) -> Array:
-        """The quartiles of the best value so far, (3, grid); NaN where too few runs have one."""
-        quartiles = np.sort(self.anytime.curves(entry, cost), axis=0)[
-            np.ceil(np.array([0.25, 0.5, 0.75]) * len(entry.runs)).astype(int) - 1
-        ]
-        return np.where(np.isfinite(quartiles), sign_of(self.first) * quartiles, np.nan)
 
     @cached_property
     def fronts(self) -> list[Record]:

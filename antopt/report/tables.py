@@ -28,7 +28,7 @@ def ranking(entries: Sequence[Standing], anytime: Anytime, against: str) -> list
     for place in places(entries):
         entry, sign = place.entry, sign_of(place.entry.runs[0])
         low, high = sorted(sign * end for end in median_interval(entry.losses))
-        traced = any(np.isfinite(anytime.losses(run)).any() for run in entry.runs)
+        traced = any(not run.reference and np.isfinite(anytime.losses(run)).any() for run in entry.runs)
         quartiles = [entry.value_at(share) for share in (0.25, 0.75)][:: int(sign)]
         test = tests.get(entry.label)
         rows.append({

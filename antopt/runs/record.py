@@ -152,7 +152,7 @@ class Record(Scored):
     trace: Trace = Trace()
     versions: dict[str, str] = {}
     reference: bool = Field(False, exclude=True)
-    """It stands for a run on the leaderboards, and has no trace."""
+    """It stands for a run on the leaderboards, and its trace is its solver's median."""
     unsaved: list[str] = Field([], exclude=True)
     """Why some of its files could not be written."""
     mark: str = Field("", exclude=True)

@@ -63,7 +63,6 @@ def hex37(
     two apart. vary=weights fixes the positions. spacing=tiles keeps elements 1 apart in x or in y.
     """
     least = arrays.at_least("spacing", arrays.Spacing(tiles=spacing == "tiles"), 1)
-    known = -11.67 if (vary, spacing, min_mean_dbi) == ("shape", "centres", 16.7) else None
     return _planar(
         arrays.hexagon(rings=3, spacing=2),
         arrays.Cosine(exponent=2),
@@ -73,7 +72,7 @@ def hex37(
         radius=6,
         form=form,
         min_mean_dbi=min_mean_dbi,
-        reference=antopt.Reference(known=known),
+        reference=antopt.Reference(),
     )
 
 
@@ -86,11 +85,7 @@ def subarrays100(
     two apart. vary=weights fixes the positions. spacing=centres is the paper's rule, which lets tiles overlap.
     """
     least = arrays.at_least("spacing", arrays.Spacing(tiles=spacing == "tiles"), 2)
-    references = {
-        "weights": antopt.Reference(paper=-2.76, known=-4.3),
-        "centres": antopt.Reference(paper=-10.77, known=-18.11),
-        "tiles": antopt.Reference(known=-16.46),
-    }
+    paper_db = {"weights": -2.76, "centres": -10.77}.get(spacing if vary == "shape" else vary)
     return _planar(
         arrays.grid(10, 10, spacing_x=2),
         arrays.Cosine(exponent=2, tile=4),
@@ -100,9 +95,7 @@ def subarrays100(
         radius=14,
         form=form,
         min_mean_dbi=min_mean_dbi,
-        reference=references[spacing if vary == "shape" else vary]
-        if min_mean_dbi == 28.9
-        else antopt.Reference(),
+        reference=antopt.Reference(paper_db if min_mean_dbi == 28.9 else None),
     )
 
 

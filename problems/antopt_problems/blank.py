@@ -89,8 +89,8 @@ def _dipole_problem(
     return problem
 
 
-def _reference(model: ModelName, design: dict[str, Any], paper: float, known: float) -> antopt.Reference:
-    return antopt.Reference(paper, design, known) if model == "emf" else antopt.Reference(design=design)
+def _reference(model: ModelName, design: dict[str, Any], paper: float) -> antopt.Reference:
+    return antopt.Reference(paper if model == "emf" else None, design)
 
 
 def scatterer4(model: ModelName = "emf", criterion: Criterion = "peak") -> arrays.ArrayProblem:
@@ -104,7 +104,7 @@ def scatterer4(model: ModelName = "emf", criterion: Criterion = "peak") -> array
         layout=arrays.FixedLayout(EXAMPLE_1),
         amplitudes=arrays.Taper(4, start=_chebyshev_30_db(4)),
         phases=arrays.FreePhases(4),
-        reference=_reference(model, TABLE_1, paper=-11.7, known=-11.763),
+        reference=_reference(model, TABLE_1, paper=-11.7),
     )
 
 
@@ -115,7 +115,7 @@ def thinned15() -> antopt.Problem:
         look=BROADSIDE.direction(0),
         goals=[arrays.minimize("peak_sidelobe_db", arrays.PeakLevel(*BROADSIDE.both_sides(4)))],
         metrics={"directivity_dbi": arrays.Directivity(), "beamwidth_deg": arrays.Beamwidth(BROADSIDE)},
-        reference=antopt.Reference(paper=-16, design=TABLE_2, known=-17.12),
+        reference=antopt.Reference(paper=-16, design=TABLE_2),
     )
 
 
@@ -130,7 +130,7 @@ def scanned16(model: ModelName = "emf", criterion: Criterion = "peak") -> arrays
         layout=arrays.WithScatterers(arrays.SharedSlack(16, aperture=15, min_gap=0.3), SCATTERER_3),
         amplitudes=arrays.Taper(16, start=_chebyshev_30_db(16)),
         phases=arrays.FreePhases(16),
-        reference=_reference(model, TABLE_3, paper=-11.5, known=-14.55),
+        reference=_reference(model, TABLE_3, paper=-11.5),
     )
 
 
@@ -141,7 +141,7 @@ def yagi6(
 
     form=pareto trades the sidelobes against the gain and the VSWR on 50 ohms.
     """
-    reference = _reference(model, YAGI_OPTIMUM, paper=-8.9, known=-14.81)
+    reference = _reference(model, YAGI_OPTIMUM, paper=-8.9)
     problem = _dipole_problem(
         YAGI,
         model,
@@ -151,7 +151,7 @@ def yagi6(
         least_gain_dbi=11.2,
         layout=arrays.FreeGaps(6, 0.1, 0.45, start=np.diff(YAGI_START[:, 0]), anchor=1),
         amplitudes=arrays.FixedAmplitudes(YAGI.driven),
-        reference=replace(reference, known=-14.02) if model == "nec" else reference,
+        reference=reference,
     )
     if form == "pareto":
         problem = problem.with_objectives([problem.objectives[0].name, "gain_dbi", "vswr"])

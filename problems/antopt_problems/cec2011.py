@@ -44,7 +44,6 @@ class CircularArray(antopt.Problem):
             start=[1] * 6 + [0] * 6,
         )
         self.objectives = [antopt.Objective("fitness")]
-        self.reference = antopt.Reference(known=-21.842)
         self._ring = arrays.ArrayProblem(
             layout=arrays.FixedLayout(POSITIONS),
             amplitudes=arrays.Taper(12),

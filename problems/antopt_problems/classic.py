@@ -14,7 +14,6 @@ from antopt_problems.cec2011 import CircularArray
 from antopt_problems.chebyshev import ChebyshevFront, chebyshev_level_db
 
 METRICS = {"directivity_dbi": arrays.Directivity(), "beamwidth_deg": arrays.Beamwidth(BROADSIDE)}
-KNOWN_SPARSE = {(17, 9.744): -19.896, (37, 21.996): -21.087}
 SPARSE_RECORDS = {(78, 73): -23.01, (132, 90.5): -25.49, (152, 98.5): -24.20}
 PLANAR_RECORDS = {(24, 254, 7, "square"): -23.5, (30, 540, 5.5, "square"): -26.4}
 
@@ -59,7 +58,6 @@ def sparse(
         look=BROADSIDE.direction(0),
         goals=_lowest_sidelobes(0, past_null=True),
         metrics=METRICS,
-        reference=antopt.Reference(known=KNOWN_SPARSE.get((n, aperture))),
         notes=_record(SPARSE_RECORDS.get((n, aperture)), "a quotation that gives no beamwidth"),
     )
 
@@ -72,7 +70,6 @@ def thinned200() -> antopt.Problem:
         look=BROADSIDE.direction(0),
         goals=_lowest_sidelobes(0.73),
         metrics=METRICS,
-        reference=antopt.Reference(known=-23.61),
         notes=_record(-22.14, "a transcription of Haupt's design, rescored"),
     )
 

@@ -13,14 +13,14 @@ from antopt.arrays import AZIMUTH
 MAX_SPACING = 0.5
 HANSEN_WOODYARD_RAD = 2.92
 PAPER_DIRECTIVITY_DBI = {10: 14.0, 20: 16.3, 40: 18.6}
-# (n, min_spacing): the paper's sidelobe level above the mask's -15 dB, and the best excess known.
-REFERENCES = {
-    (10, 0.125): antopt.Reference(paper=0.5, known=-0.46),
-    (10, 0.167): antopt.Reference(paper=0.0, known=-0.41),
-    (20, 0.125): antopt.Reference(paper=2.0, known=-8.16),
-    (20, 0.167): antopt.Reference(paper=0.0, known=-7.18),
-    (40, 0.125): antopt.Reference(paper=-2.5, known=-13.16),
-    (40, 0.167): antopt.Reference(paper=-2.5, known=-10.79),
+# By n and min_spacing: the paper's sidelobe level above the mask's -15 dB.
+PAPER_EXCESS_DB = {
+    (10, 0.125): 0.5,
+    (10, 0.167): 0.0,
+    (20, 0.125): 2.0,
+    (20, 0.167): 0.0,
+    (40, 0.125): -2.5,
+    (40, 0.167): -2.5,
 }
 
 
@@ -56,7 +56,9 @@ def endfire(
                 "first_sidelobe_db": arrays.PeakLevel(first),
                 "loss_db": loss,
             },
-            reference=REFERENCES.get((n, min_spacing)) if max_loss_db is None else None,
+            reference=antopt.Reference(PAPER_EXCESS_DB.get((n, min_spacing)))
+            if max_loss_db is None
+            else None,
         )
 
     free = build()

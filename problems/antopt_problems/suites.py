@@ -29,7 +29,7 @@ LARGE = [
 FRONTS = ["classic-chebyshev", "tokan-nulls10", "tokan-broadnull24", "koziel-endfire", "blank-yagi6"]
 
 
-def _suite(summary: str, problems: list[str], solvers: list[str], seeds: int = 5) -> antopt.Suite:
+def _suite(summary: str, problems: list[str], solvers: list[str], seeds: int = 15) -> antopt.Suite:
     return antopt.Suite(problems, solvers, seeds, budget=BUDGET, summary=summary, budgets=BUDGETS)
 
 
@@ -40,6 +40,7 @@ def antopt_suites() -> dict[str, antopt.Suite]:
             "Four problems and solvers from every library, in about a minute.",
             ["blank-thinned15", "tokan-nulls10", "koziel-endfire", "classic-chebyshev"],
             ["auto", *LIBRARIES],
+            seeds=5,
         ),
         "papers": _suite(
             "The five papers' problems, with their own methods and the libraries'.",
@@ -59,7 +60,6 @@ def antopt_suites() -> dict[str, antopt.Suite]:
                 "pymoo-pso",
                 "nevergrad-discrete",
             ],
-            seeds=7,  # with five, rank tests could not separate so many solvers
         ),
         "large": _suite(
             "Large thinned and sparse arrays that have records in the literature, all second-hand.",

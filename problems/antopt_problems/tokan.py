@@ -80,8 +80,8 @@ def nulls10(form: Form = "fitness") -> antopt.Problem:
         ],
     }
     references = {
-        "fitness": antopt.Reference(design=TABLE_1_GPS, known=-290.03),
-        "spec": antopt.Reference(paper=-25, design=TABLE_1_GPS, known=-26.95),
+        "fitness": antopt.Reference(design=TABLE_1_GPS),
+        "spec": antopt.Reference(paper=-25, design=TABLE_1_GPS),
         "pareto": antopt.Reference(design=TABLE_1_GPS),
     }
     metrics: dict[str, arrays.Measure] = {
@@ -112,8 +112,8 @@ def broadnull24(form: Form = "fitness") -> antopt.Problem:
         ],
     }
     references = {
-        "fitness": antopt.Reference(design=TABLE_2_GPS, known=-127.45),
-        "spec": antopt.Reference(paper=-26.1, design=TABLE_2_GPS, known=-26.90),
+        "fitness": antopt.Reference(design=TABLE_2_GPS),
+        "spec": antopt.Reference(paper=-26.1, design=TABLE_2_GPS),
         "pareto": antopt.Reference(design=TABLE_2_GPS),
     }
     metrics: dict[str, arrays.Measure] = {

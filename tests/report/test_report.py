@@ -13,6 +13,11 @@ from pytest import approx
 
 import antopt
 from antopt.bench import boards
+from antopt.bench.comparison import Choices
+from antopt.core import registry
+from antopt.report import pictures
+from antopt.report.folder import Report, load_records
+from antopt.report.outbox import Outbox
 from oracles import line_levels_db, unpack
 
 NASTY = "=SUM(1)|</script><img src=x>_&"
@@ -255,7 +260,11 @@ def test_leaderboards_merge_verify_and_catch_edits(study, cli, monkeypatch):
     cli("leaderboard", "verify")
     (path,) = Path("leaderboards").glob("blank*.json")
     assert "=SUM(1)&#124;&#60;/script&#62;" in path.with_suffix(".md").read_text()
-    assert "| -16 | -15.325 | -17.120 |" in path.with_suffix(".md").read_text()
+    assert path.name == "blank-thinned15_400.json"
+    assert (
+        "| -16 | -15.325 | [-17.138](best-known/blank-thinned15.json) |"
+        in path.with_suffix(".md").read_text()
+    )
     sound = path.read_text()
 
     def edited(change):
@@ -276,11 +285,43 @@ def test_leaderboards_merge_verify_and_catch_edits(study, cli, monkeypatch):
     assert "auto *" in cli(*words, 400, "--against", "auto", "--out", "with").stdout
     assert {row["against"] for row in cli("report", "with", "--no-figures", "--json").data} == {"auto *"}
     assert "auto * &" in Path("with/ranking.tex").read_text()
+    (shown,) = Report(
+        Outbox(Path("with")),
+        load_records(Path("with"), registry.load_registry()),
+        registry.load_registry(),
+        Choices(),
+    ).studies
+    curves = {line.get_label(): line.get_ydata() for line in pictures.progress(shown).axes[0].lines}
+    (auto,) = [entry for entry in shown.entries if entry.solver == "auto"]
+    assert curves["auto *"][[0, -1]] == approx([0, auto.median], abs=0.02)  # the start has a grating lobe
     assert "auto *" not in cli(*words, 400, "--no-leaderboards", "--out", "with").stdout
     assert [row["solver"] for row in cli("report", "with", "--no-figures", "--json").data] == ["gps"]
     assert "Did you mean 'auto'" in cli(*words, 400, "--against", "aut", status=2).stderr
     assert "auto *" not in cli(*words, 300, "--out", "other").stdout
-    assert "budget is 300" in cli("leaderboard", "update", "other").stdout
+    cli(*words, 300, "--seeds", 5, "--out", "other")
+    cli("leaderboard", "update", "other")
+    assert "[blank-thinned15 at 300](blank-thinned15_300.md)" in path.with_suffix(".md").read_text()
+
+
+def test_any_design_can_become_the_best_known(cli, monkeypatch):
+    problem, path = (
+        "classic-sparse:aperture=5,n=9",
+        Path("leaderboards/best-known/classic-sparse_n-9_aperture-5.json"),
+    )
+    cli("bench", "-p", problem, "-s", "random", "--seeds", 5, "--budget", 3, "--out", "poor")
+    cli("leaderboard", "update", "poor")
+    poor, best = path.read_text(), antopt.solve(problem, budget=200, out="best")
+    cli("solve", problem, "--start", "best/design.csv", "--budget", 1, "--out", "found")
+    assert "has the best design known" in cli("leaderboard", "update", "found").stdout
+    assert "has the best design known" not in cli("leaderboard", "update", "poor").stdout
+    cli("leaderboard", "verify")
+    monkeypatch.setattr(registry, "SHIPPED", Path("leaderboards"))
+    assert antopt.get_problem("classic-sparse:n=9,aperture=5.0").reference.known == approx(best.value)
+
+    path.write_text(json.dumps(json.loads(poor) | {"value": -40}))
+    assert "claims -40" in cli("leaderboard", "verify", status=1).stdout
+    path.unlink()
+    assert "not among those in best-known" in cli("leaderboard", "verify", status=1).stdout
 
 
 def test_a_suite_from_a_file(cli, write):

@@ -89,10 +89,10 @@ function costs(main, problem) {
 function progress(main, problem) {
   const bands = el("div", { className: "plots" }), ecdfs = el("div", { className: "plots" }), several = solversOf(problem).length > 1;
   const spread = problem.rows.some((row) => row.runs > 1 && !row.reference) ? ": the median, and a band between the quartiles" : "";
-  main.append(el("h2", {}, "Convergence"), quiet(problem.noProgress || `The best feasible value so far${spread}.`), bands);
+  main.append(el("h2", {}, "Convergence"), quiet(problem.noProgress || `The best feasible value so far${spread}.${problem.curves.evaluations.beside.length ? " Thin lines are the medians on the leaderboards." : ""}`), bands);
   if (problem.noProgress) return;
   if (several) main.append(el("h2", {}, "Targets reached"), quiet("The share of runs and of twelve targets, from near the first value to near the best."), ecdfs);
-  for (const [cost, { grid, solvers }] of Object.entries(problem.curves)) {
+  for (const [cost, { grid, solvers, beside }] of Object.entries(problem.curves)) {
     const x = { title: COSTS[cost], type: "log", dtick: grid.at(-1) / grid[0] > 50 ? 1 : "D2", exponentformat: "none" };
     const line = (solver, y) => {
       const { color, dash, symbol } = lookOf(problem, solver.name), turn = solversOf(problem).indexOf(solver.name);
@@ -103,7 +103,11 @@ function progress(main, problem) {
       const [low, , high] = solver.band.map(unpack), seen = grid.map((_, i) => i).filter((i) => high[i] !== null), back = [...seen].reverse();
       return { x: [...seen, ...back].map((i) => grid[i]), y: [...seen.map((i) => low[i]), ...back.map((i) => high[i])], fill: "toself", fillcolor: `${lookOf(problem, solver.name).color}22`, mode: "none", hoverinfo: "skip", showlegend: false, legendgroup: solver.name };
     };
-    draw(plotIn(bands), [...solvers.map(band), ...solvers.map((s) => line(s, s.band[1]))], x, { title: problem.ranked });
+    const thin = ({ name, median }, i) => {
+      const { color, dash } = lookAt(solvers.length + i);
+      return { x: grid, y: unpack(median), name: plain(name), mode: "lines", opacity: 0.7, line: { color, dash, width: 1 } };
+    };
+    draw(plotIn(bands), [...beside.map(thin), ...solvers.map(band), ...solvers.map((s) => line(s, s.band[1]))], x, { title: problem.ranked });
     if (several) draw(plotIn(ecdfs), solvers.map((s) => line(s, s.ecdf)), x, { title: "share of targets reached", range: [-0.02, 1.02] });
   }
 }

@@ -60,16 +60,13 @@ def ring40(length: Length = 0.4, band: Band = "high", mode: Mode = 0, form: Form
 
     `length` is in metres. The bands are 478-637 and 796-955 MHz; form=pareto sets them against each other.
     """
-    reference = (
-        antopt.Reference(paper=0.02, known=0.0209) if (length, band, mode) == DEFAULT else antopt.Reference()
-    )
+    reference = antopt.Reference(0.02 if (length, band, mode) == DEFAULT else None)
     return _horns([BULK], ["bulk"], (length, band, mode), form, reference, ring=True)
 
 
 def single(length: Length = 0.4, band: Band = "high", mode: Mode = 0, form: Form = "band") -> antopt.Problem:
     """The shape of one horn in a cylinder, for the least reflection (Jacobsson)."""
-    reference = antopt.Reference(known=0.0196 if (length, band, mode) == DEFAULT else None)
-    return _horns([BULK], ["bulk"], (length, band, mode), form, reference)
+    return _horns([BULK], ["bulk"], (length, band, mode), form, antopt.Reference())
 
 
 def arc10(
@@ -83,9 +80,7 @@ def arc10(
     names, first = ENDS[ends]
     half = first + [BULK] * (5 - len(first))
     papers = dict(zip(ENDS, TABLE_3.get((length, band, mode), ()), strict=False))  # type: ignore[arg-type]
-    reference = antopt.Reference(
-        papers.get(ends), known=0.0247 if (ends, length, band, mode) == ("A1", *DEFAULT) else None
-    )
+    reference = antopt.Reference(papers.get(ends))
     return _horns(
         half + [(lower, upper) for upper, lower in reversed(half)],
         names,
