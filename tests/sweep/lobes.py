@@ -91,6 +91,11 @@ def on_sphere(scene, closeness=1):
     levels = np.full(seen.shape, np.nan)
     levels[seen] = scene.level(u[seen])
     sure, doubtful = (np.where(past_minimum(levels, each), levels[:, 1:], 0) for each in (True, False))
+    if scene.case.frames is not None and "cosine" in scene.array:
+        # Just before a turned element's horizon there may be a minimum, too narrow for any samples.
+        lit = u @ scene.case.frames[:, :, 2].T > 0
+        creased = np.maximum.accumulate((lit[:, 1:] != lit[:, :-1]).any(-1), axis=1) & seen[:, 1:]
+        doubtful = np.where(creased, levels[:, :-1], doubtful)
     # Rays in u and v end at the array's plane, so an edge of the view below it may count.
     below = scene.level(unit(scene.lit_deg, np.arange(0, 360, 0.1))).max() * (in_uv and scene.lit_deg > 90)
     return sure.max(), max(doubtful.max(), other_summits(scene, peak[None]), below)

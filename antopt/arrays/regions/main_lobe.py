@@ -135,7 +135,19 @@ class SphereLobe:
             trials = self._at(bearings[:, None], ends[:, None] + step * np.arange(1, 33))
             held = self._view.contains(trials) & (np.linalg.norm(trials, axis=2) < 1 + 1e-12)
             ends, step = ends + step * np.cumprod(held, axis=1).sum(axis=1), step / 32
-        return walk(self._beam, lambda rays, at: self._at(bearings[rays, None], at), np.minimum(ends, np.pi))
+        ends = np.clip(ends, 1e-12, np.pi)
+        if not self._in_uv or self._beam.element_factor(self.peak[None]) is None:
+            return walk(self._beam, lambda rays, at: self._at(bearings[rays, None], at), ends)
+
+        # u and v squeeze the last degrees, in which elements change most, so steps shrink towards the end.
+        def eased(rays: Array, at: Array) -> Array:
+            return self._at(bearings[rays, None], ends[rays, None] * np.sin(at / ends[rays, None]))
+
+        nulls, crests = (
+            np.where(np.isfinite(at), ends * np.sin(np.minimum(at / ends, np.pi / 2)), np.inf)
+            for at in walk(self._beam, eased, ends * np.pi / 2)
+        )
+        return nulls, crests
 
     @cached_property
     def _crest(self) -> tuple[Array, Array]:
@@ -158,11 +170,11 @@ class SphereLobe:
         crests = self._crests[[ray - 1, ray, (ray + 1) % self._count]]
         return bool(crests.max() < 1.15 * crests.min())
 
-    def _dips_before(self, directions: Array, heights: Array) -> Array:
+    def dips_before(self, directions: Array, heights: Array) -> Array:
         """Which directions have a minimum between them and the peak."""
         bearings, distances = self._polar(directions)
         below, distances = np.isinf(distances), np.minimum(distances, np.pi)[:, None]
-        near = np.maximum(distances - step_rad(self._beam) * np.array([1, 4, 12]), 0)
+        near = np.maximum(distances - step_rad(self._beam) * np.array([1 / 16, 1 / 4, 1, 4, 12]), 0)
         between = self._at(
             bearings[~below, None], np.hstack([near, distances * np.linspace(0, 1, 14)[1:-1]])[~below]
         )
@@ -186,8 +198,8 @@ class SphereLobe:
         kept = heights >= CONTENDER * share * heights.max(initial=crest, where=far)
         near = starts[kept & ~far]
         # Those near the main lobe climb by themselves, since some may end on it and would outshine the rest.
-        doubtful = joined([climbed(caps, beam, near[self._dips_before(near, heights[kept & ~far])], 0), rims])
-        dips = self._dips_before(*doubtful)
+        doubtful = joined([climbed(caps, beam, near[self.dips_before(near, heights[kept & ~far])], 0), rims])
+        dips = self.dips_before(*doubtful)
         tops = joined(
             [(doubtful[0][dips], doubtful[1][dips]), climbed(caps, beam, starts[kept & far], share, crest)]
         )
@@ -213,7 +225,9 @@ class TwinLobes:
         # Shares count from the main lobes here, so go down until the sidelobes are well within them.
         for least in (3e-3, 1e-5, 1e-9):
             directions, heights = self._view.summits(self._beam, least)
-            past = self.passed_by(directions)
+            past = np.logical_and(
+                *(lobe.passed_by(directions) | lobe.dips_before(directions, heights) for lobe in self._lobes)
+            )
             if share * heights[past].max(initial=0) > least * heights.max(initial=0):
                 break
         return directions[past], heights[past]

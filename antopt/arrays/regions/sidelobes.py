@@ -16,6 +16,8 @@ from antopt.arrays.regions.split import Split
 from antopt.arrays.regions.zones import Zone
 from antopt.core.space import Array
 
+SLIVER = 200  # samples of the whole view's rule, which are too few to stand for a region
+
 View = TypeVar("View", Arc, Zone)
 
 
@@ -67,6 +69,18 @@ class Sidelobes(Region, Generic[View]):
 
 
 class CutSidelobes(Sidelobes[Arc]):
+    def quadrature(self, beam: Beam, per_lobe: float) -> tuple[Array, Array]:
+        lobe, view, rule = self.main_lobe(beam), self.view, super().quadrature(beam, per_lobe)
+        assert isinstance(lobe, CutLobe)
+        ends = [(view.start_deg, lobe.nulls_deg[0]), (lobe.nulls_deg[1], view.stop_deg)]
+        arcs = [Arc(view.plane, start, stop) for start, stop in ends if start < stop]
+        if len(rule[1]) > SLIVER or not arcs:
+            return rule
+        rules = [arc.quadrature(beam, 50) for arc in arcs]
+        return np.vstack([directions for directions, _ in rules]), np.concatenate(
+            [weights for _, weights in rules]
+        )
+
     def peaks(self, beam: Beam) -> Array:
         lobe, edges = self.main_lobe(beam), self.view.cell_edges(beam)
         assert isinstance(lobe, CutLobe)
