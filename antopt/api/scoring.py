@@ -66,6 +66,8 @@ def _from_file(problem: Problem, path: Path) -> tuple[dict[str, Any], list[str]]
         and ("positions" not in design or "phased" in design)
         and problem.space.start is not None
     ):
+        from antopt.arrays import ArrayProblem
+
         own = problem.score(problem.space.start).design or {}
         positions = np.array(design.get("positions", own.get("positions", [])))
         weights = np.array(design["weights"]) @ [1, 1j]
@@ -76,8 +78,12 @@ def _from_file(problem: Problem, path: Path) -> tuple[dict[str, Any], list[str]]
                     f"{path} has {len(weights)} weights, but the problem has {len(positions)} elements."
                 )
             weights = np.eye(len(positions))[:, ports] @ weights
-        if "phased" in design and (variables := getattr(problem, "variables", None)):
-            weights = variables.aimed(positions, weights) if len(weights) == variables.count else weights
+        if (
+            "phased" in design
+            and isinstance(problem, ArrayProblem)
+            and len(weights) == problem.variables.count
+        ):
+            weights = problem.variables.aimed(positions, weights)
         data["design"] = {key: design[key] for key in design if key == "codes"} | {
             "positions": positions.tolist(),
             "weights": np.column_stack([weights.real, weights.imag]).tolist(),

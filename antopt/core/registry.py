@@ -199,7 +199,7 @@ class Registry:
         """A problem's spec as it is however it was typed: in one order, and without defaults."""
         entry, values, reframing = self._resolve("problem", spec)
         changed = {
-            key: f"{values[key]}".removesuffix(".0")
+            key: f"{values[key]}".removesuffix(".0" * isinstance(values[key], float))
             for key, setting in settings_of(entry.value).items()
             if key in values and values[key] != setting.default
         }
