@@ -303,6 +303,7 @@ def test_leaderboards_merge_verify_and_catch_edits(study, cli, monkeypatch):
     assert "[blank-thinned15 at 300](blank-thinned15_300.md)" in path.with_suffix(".md").read_text()
 
 
+@pytest.mark.slow
 def test_any_design_can_become_the_best_known(cli, monkeypatch):
     problem, path = (
         "classic-sparse:aperture=5,n=9",
