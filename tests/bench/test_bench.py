@@ -122,6 +122,7 @@ def test_a_folder_is_never_mixed_with_other_settings(bench, write):
         bench("random")
 
 
+@pytest.mark.slow
 def test_an_edited_solver_is_noticed(write):
     source = """
         import antopt

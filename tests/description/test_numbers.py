@@ -12,6 +12,7 @@ from scipy.signal.windows import chebwin
 from scipy.spatial.distance import pdist
 
 import antopt
+from marks import slow_case
 from oracles import check_derivatives, line_levels_db, outputs, unpack
 from sweep.cases import Case
 from sweep.checks import compare
@@ -45,7 +46,7 @@ def case_of(name, problem):
         "azimuth-range-through-zero",
         "within-past-max-theta",
         "mask-from-zero",
-        "hidden-lobes-fan",
+        slow_case("hidden-lobes-fan"),
     ],
 )
 def test_the_result_against_brute_force(name):
@@ -116,7 +117,7 @@ def test_a_null_alone_keeps_the_gain():
     [
         ("hidden-lobes-fan", ["guarded by no goal", "first_null"]),
         ("squint", ["Phase shifters squint"]),
-        ("lobes-above-beam", ["above the beam direction"]),
+        slow_case("lobes-above-beam", ["above the beam direction"]),
         ("peak-as-floor", ["fill is no floor"]),
     ],
 )

@@ -133,6 +133,7 @@ def test_its_keys_are_checked(cli, write, plugin, new, cause):
     assert cause in cli("--plugin", plugin, "show", path, status=2).stderr
 
 
+@pytest.mark.slow
 def test_it_is_listed_benchmarked_and_its_edits_are_noticed(cli, write, plugin):
     assert cli("--plugin", plugin, "show", "peak", "--json").data["keys"][-2:] == [
         "directions_deg",

@@ -235,6 +235,7 @@ def test_a_panel_has_its_cuts_its_relief_and_its_weights(cli, visit):
     check_charts(page)
 
 
+@pytest.mark.slow
 def test_a_tables_beams_are_overlaid_and_one_can_be_picked(cli, visit):
     table = Path(__file__).parents[1] / "cases" / "hardware" / "beam-table.toml"
     beams = cli("solve", table, "--budget", 100, "--out", "out", "--json").data["beams"]
