@@ -29,6 +29,11 @@ class Goal:
     def offset(self) -> float:
         return self.margin - self.sign * (self.limit or 0.0)
 
+    @property
+    def convex(self) -> bool:
+        """Its measure is convex in the weights, and is pushed the way in which it is."""
+        return self.measure.convex and (self.sign < 0) == self.measure.higher_is_better
+
     def values(self, beam: Beam) -> Array:
         return self.sign * measured(self.measure, beam) + self.offset
 

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,8 +11,7 @@ from numpy.typing import ArrayLike
 from antopt.arrays import exports, referee, relaxation, ties, tolerances, variants
 from antopt.arrays.caution import Caution
 from antopt.arrays.conic.autocorrelation import fractions
-from antopt.arrays.conic.dense_form import WeightSpace
-from antopt.arrays.conic.program import ArrayProgram, NotConic
+from antopt.arrays.conic.forms import FORMS, Forms
 from antopt.arrays.drawing import draw
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
@@ -34,19 +32,17 @@ from antopt.core.calibration import Calibrated, Calibration
 from antopt.core.capabilities import (
     Blocks,
     ConeForm,
-    Convex,
     Differentiable,
     Gradient,
     Measurable,
     Minimax,
-    Quasiconvex,
     Smoothable,
     Terms,
 )
 from antopt.core.figures import Figure
 from antopt.core.moves import Draftable, Placeable, Placement, Steppable, Stepper
 from antopt.core.problem import Evaluation, Problem, Reference, Score
-from antopt.core.programs import Conic, Fractional, Fractions, Program, Reweighable
+from antopt.core.programs import Conic, Fractions, Program
 from antopt.core.relaxing import Relaxable
 from antopt.core.space import Array, Space
 
@@ -126,15 +122,9 @@ class ArrayProblem(Problem):
     ) -> Self:
         """The same variables under another model, other goals, or another box and start. It has no metrics."""
         other = copy.copy(self)
-        for cached in (
-            "_weight_space",
-            "_is_conic",
-            "_is_fractional",
-            "_is_quasiconvex",
-            "_relaxed",
-            "_shortcuts",
-        ):
-            vars(other).pop(cached, None)
+        for name, member in vars(ArrayProblem).items():
+            if isinstance(member, cached_property):
+                vars(other).pop(name, None)
         other.model, other.space = model or self.model, space or self.space
         other.metrics, other.reference, other.spec, other.caution = {}, Reference(), "", None
         other._set_goals(goals or self.goals)
@@ -155,34 +145,28 @@ class ArrayProblem(Problem):
         """The plane that the goals look at, if they look at one."""
         return self._arcs[0].plane if self._arcs else None
 
+    @property
+    def _is_plain(self) -> bool:
+        """Shortcuts follow the goals, and would miss whatever a subclass's `evaluate` adds."""
+        return type(self).evaluate is ArrayProblem.evaluate
+
     def offers(self, capability: type) -> bool:
-        if capability in (Conic, Reweighable):
-            return (
-                self.setup.moving == (capability is Reweighable) and self.space.continuous and self._is_conic
-            )
+        if capability in FORMS:
+            return self._forms.has(capability)
         if capability is Calibrated:
             return self.caution is not None
-        if self.own_case.split and capability in (Convex, Quasiconvex, Measurable, Fractional):
-            return False
-        if capability is Fractional:
-            return not self.offers(Conic) and self._is_fractional
         if capability is Relaxable:
             return relaxation.is_worthwhile(self)
         if capability is Steppable:
-            return type(self).evaluate is ArrayProblem.evaluate and self._shortcuts.has_moves
+            return self._is_plain and self._shortcuts.has_moves
         if capability is Placeable:
-            return type(self).evaluate is ArrayProblem.evaluate and bool(
-                self._shortcuts.placement(self.start)
-            )
+            return self._is_plain and bool(self._shortcuts.placement(self.start))
         if capability is Draftable:
             return bool(self._shortcuts.drafters)
-        if capability is Convex:
-            return self.space.continuous and self._weight_space.fits(self.goals)
-        if capability is Quasiconvex:
-            return self.space.continuous and self._is_quasiconvex
         if capability is Measurable:
             worsts = [goal.measure for goal in self.goals if isinstance(goal.measure, Worst)]
-            return not self.caution and all(case.shares_model for worst in worsts for case, _ in worst.parts)
+            shared = all(case.shares_model for worst in worsts for case, _ in worst.parts)
+            return shared and not (self.caution or self.own_case.split)
         if capability is Minimax and not all(r.steady for goal in self.goals for r in goal.measure.regions):
             return False
         if capability is Smoothable and not self.offers(Conic):
@@ -258,41 +242,13 @@ class ArrayProblem(Problem):
         return self._shortcuts.draft(depth, rng)
 
     @cached_property
-    def _weight_space(self) -> WeightSpace:
-        return WeightSpace(self.variables, self.model, replace(self.setup, exact=True))
+    def _forms(self) -> Forms:
+        return Forms(self, self._is_plain)
 
     def cone_form(self, x: Array, first: bool) -> ConeForm:
-        # With the referee's samples, so that the bound is a bound on what the referee reports.
-        beam = self.model(*self.variables.decode(x[None]), replace(self.setup, exact=True))
-        return self._weight_space.form(self.goals, beam, first)
+        return self._forms.cone_form(x, first)
 
     quotient_form = cone_form
-
-    @cached_property
-    def _is_quasiconvex(self) -> bool:
-        return type(self).evaluate is ArrayProblem.evaluate and self._weight_space.fits_as_quotients(
-            self.goals
-        )
-
-    @cached_property
-    def _is_conic(self) -> bool:
-        if self.own_case.split:
-            return False
-        try:
-            # The start's geometry may be convex by its symmetry alone.
-            anywhere = self.space.sample(np.random.default_rng(0), 1)[0]
-            self.program_at(anywhere, [(index, 0.0) for index in range(len(self.goals))])
-        except NotConic:
-            return False
-        return type(self).evaluate is ArrayProblem.evaluate
-
-    @cached_property
-    def _is_fractional(self) -> bool:
-        try:
-            fractions(self.variables, self.model, self.goals, per_lobe=1)
-        except NotConic:
-            return False
-        return type(self).evaluate is ArrayProblem.evaluate
 
     def fractions(self) -> Fractions:
         return fractions(self.variables, self.model, self.goals)
@@ -301,10 +257,7 @@ class ArrayProblem(Problem):
         return self.program_at(self.start, outputs)
 
     def program_at(self, x: Array, outputs: Sequence[tuple[int, float]]) -> Program:
-        goals = [(self.goals[index], offset_db) for index, offset_db in outputs]
-        return ArrayProgram(
-            self.variables, self.model, goals, len(self.goals) == 1, x[self.variables.slices[0]]
-        )
+        return self._forms.program_at(x, outputs)
 
     def program_price(self) -> int:
         return int(self.variables.active)

@@ -2,7 +2,8 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from functools import partial
+from typing import Annotated, ClassVar, cast
 
 import numpy as np
 from pydantic import Field
@@ -102,13 +103,18 @@ class Epsilon(shared.Wrapper):
         solved: set[bytes] = set()
         corner = {} if task.corner is None else dict(enumerate(task.corner))
 
+        def prove_end(objective: int, own: antopt.Task) -> None:
+            if not cast(ConeProgram, inner).settles(own):
+                name = task.objectives[objective].name
+                task.note(f"The best {name} is not proved, so the front may go further than this one.")
+
         def lower(
             objective: int, limits: dict[int, float], start: Array, keep: bool = True
         ) -> antopt.Point | None:
             others = {index: limit for index, limit in (corner | limits).items() if index != objective}
             weights, box = np.eye(count)[objective], space.within(start)
             found = task.subtask(
-                inner,
+                inner if keep or not proves else partial(prove_end, objective),
                 space=box,
                 weights=weights,
                 limits=others,

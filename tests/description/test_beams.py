@@ -263,6 +263,35 @@ def test_derivatives(array, vary, beam, goal):
     check_derivatives(problem)
 
 
+FILL = {"measure": "min_level", "theta_deg": [0, 30], "maximize": True}
+GROUND = {"measure": "peak_level", "theta_deg": [-60, -16], "at_most": -25}
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [FILL, {"measure": "shape_error", "theta_deg": [0, 15], "shape": [[0, 0], [15, -4]], "minimize": True}],
+)
+def test_a_level_that_the_beam_itself_sets_is_reached_and_keeps_the_gain(goal):
+    record = antopt.solve(described(own=goal, ground=GROUND), budget=100)
+    assert record.feasible
+    assert (record.objectives["own"], record.bound) == approx((0, 0), abs=0.01)
+    # Power spread evenly over 30 degrees has 6 dBi.
+    assert record.metrics["directivity_dbi"] > 4
+
+
+def test_a_floor_off_the_beam_is_said_to_have_no_optimum():
+    record = antopt.solve(described(fill=FILL | {"theta_deg": [6, 30]}, ground=GROUND), budget=100)
+    assert record.bound is None
+    assert "no optimum" in record.notes[-1]
+
+
+def test_a_front_whose_end_is_not_proved_says_so(monkeypatch):
+    monkeypatch.setattr("antopt_solvers.convex.fractional.ROUNDS", 1)
+    gain = {"measure": "directivity", "maximize": True}
+    record = antopt.pareto(described(gain=gain, fill=FILL, ground=GROUND), budget=60)
+    assert any("best fill is not proved" in note for note in record.notes)
+
+
 def test_a_front_of_coverage_against_sidelobes_is_proved():
     cover = {"measure": "min_directivity", "within_deg": 12, "maximize": True, "worst": 2}
     front = antopt.pareto(described(cover=cover, side=SIDELOBES | {"worst": -8}), budget=130).front

@@ -231,7 +231,7 @@ def test_a_lattice_with_holes_has_the_field_of_the_direct_sum(shape):
 def test_a_level_that_falls_without_end_gets_a_design_and_a_warning_but_no_bound():
     record = antopt.solve(antopt.load_problem(LARGE / "diagonal-cut.toml"))
     assert (record.value < -14.1, record.bound) == (True, None)
-    assert "goes on falling" in record.notes[-1]
+    assert "goes on improving" in record.notes[-1]
     assert any("gain_loss" in warning for warning in record.warnings)
 
 

@@ -53,7 +53,10 @@ class _Powers:
 
     def angles_deg(self, arc: Arc) -> Array:
         lobes = np.radians(abs(arc.stop_deg - arc.start_deg)) * max(self.beam.setup.extent, 1)
-        return np.linspace(arc.start_deg, arc.stop_deg, int(self._per_lobe * max(lobes, 1)) + 2)
+        angles = np.linspace(arc.start_deg, arc.stop_deg, int(self._per_lobe * max(lobes, 1)) + 2)
+        # The beam's own direction is among them, or a design could hide a dip there.
+        look = self.beam.setup.look
+        return np.union1d(angles, [arc.plane.angle_deg(look)]) if arc.contains(look[None])[0] else angles
 
     def over(self, region: Region) -> Array:
         bare = getattr(region, "bare", region)

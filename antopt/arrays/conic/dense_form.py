@@ -20,10 +20,6 @@ MAX_VARIABLES = 2500  # the program is dense
 MAX_QUOTIENT_VARIABLES = 300
 
 
-def _is_convex(goal: Goal) -> bool:
-    return goal.measure.convex and (goal.sign < 0) == goal.measure.higher_is_better
-
-
 class WeightSpace:
     """The weights as a linear function of a real vector z, scaled so that the look field is 1.
 
@@ -63,7 +59,7 @@ class WeightSpace:
     def fits(self, goals: Sequence[Goal]) -> bool:
         """The cone program is the whole problem."""
         return (
-            all(map(_is_convex, goals))
+            all(goal.convex for goal in goals)
             and self.exact
             and all(goal.measure.is_convex(self._basis, self._complex and len(goals) == 1) for goal in goals)
         )
@@ -71,14 +67,14 @@ class WeightSpace:
     def fits_as_quotients(self, goals: Sequence[Goal]) -> bool:
         """The same, where some goals are floors or ripples on a real field."""
         is_small = self._variables.space.size <= MAX_QUOTIENT_VARIABLES
-        if all(map(_is_convex, goals)) or self._complex or not (is_small and self.exact):
+        if all(goal.convex for goal in goals) or self._complex or not (is_small and self.exact):
             return False
         try:
-            for goal in (goal for goal in goals if not _is_convex(goal)):
+            for goal in (goal for goal in goals if not goal.convex):
                 quotients(goal, 0, self._equal, self._basis, self._equal, first=True)
         except NotConic:
             return False
-        return self.fits([*filter(_is_convex, goals)])
+        return self.fits([goal for goal in goals if goal.convex])
 
     @cached_property
     def _equal(self) -> Beam:
@@ -96,7 +92,7 @@ class WeightSpace:
         )
         norms = []
         for output, goal in enumerate(goals):
-            if not _is_convex(goal):
+            if not goal.convex:
                 norms += quotients(goal, output, beam, self._basis, self._equal, first)
                 continue
             for matrices in filter(np.any, goal.measure.norms(beam, self._basis, first)):

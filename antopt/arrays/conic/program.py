@@ -77,7 +77,7 @@ class ArrayProgram:
             not self._free
             or (np.isinf(taper.max_ratio) and np.array_equal(taper.sharing.index, groups.index))
         )
-        convex = [g.measure.convex and (g.sign < 0) == g.measure.higher_is_better for g, _ in goals]
+        convex = [goal.convex for goal, _ in goals]
         require(convex[0] and np.logical_or(convex, fixed).all())
         self._taper, self.max_ratio, self._live = (
             taper,

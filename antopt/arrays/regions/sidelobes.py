@@ -13,7 +13,7 @@ from antopt.arrays.regions.cuts import Arc, cell_tops
 from antopt.arrays.regions.main_lobe import CutLobe, MainLobe, SphereLobe, TwinLobes
 from antopt.arrays.regions.region import Region
 from antopt.arrays.regions.split import Split
-from antopt.arrays.regions.zones import Zone
+from antopt.arrays.regions.zones import Zone, joined
 from antopt.core.space import Array
 
 SLIVER = 200  # samples of the whole view's rule, which are too few to stand for a region
@@ -76,10 +76,7 @@ class CutSidelobes(Sidelobes[Arc]):
         arcs = [Arc(view.plane, start, stop) for start, stop in ends if start < stop]
         if len(rule[1]) > SLIVER or not arcs:
             return rule
-        rules = [arc.quadrature(beam, 50) for arc in arcs]
-        return np.vstack([directions for directions, _ in rules]), np.concatenate(
-            [weights for _, weights in rules]
-        )
+        return joined([arc.quadrature(beam, 50) for arc in arcs])
 
     def peaks(self, beam: Beam) -> Array:
         lobe, edges = self.main_lobe(beam), self.view.cell_edges(beam)

@@ -31,7 +31,7 @@ def _finish(task: antopt.Task, loss: smooth.Lagrangian, x: Array) -> None:
 
 def search(task: antopt.Task) -> None:
     rng, space, least = task.rng, task.space, np.inf
-    firsts = [task.draft(0.5)]
+    firsts = [task.draft(0.5), *([task.best.x] if task.best else [])]
     if task.offers(antopt.Relaxable) and (relaxed := task.relax(ConeProgram().solve)):
         firsts.append(relaxed.rounded(True))
     if space.start is not None:

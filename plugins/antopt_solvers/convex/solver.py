@@ -43,6 +43,14 @@ def _name_conflict(
     )
 
 
+def _note_cap(task: antopt.Task) -> None:
+    task.bound = -np.inf  # an earlier one would not hold for designs past the cap
+    task.note(
+        "The level goes on improving as gain is given up, so there is no optimum to prove. This design loses "
+        "about 40 dB, the most that is allowed. A gain_loss goal sets a useful limit."
+    )
+
+
 @dataclass(frozen=True)
 class ConeProgram(shared.Wrapper):
     """The proved optimum, where positions are fixed and the goals are convex in the weights.
@@ -115,11 +123,7 @@ class ConeProgram(shared.Wrapper):
             task.report_bound(-np.inf if best.at_cap else best.bound_db)
             result = task.evaluate(program.to_x(best.z))
             if best.converged and best.at_cap:
-                task.bound = -np.inf  # one from the cuts would be that of designs past the cap
-                task.note(
-                    "The level goes on falling as gain is given up, so there is no optimum to prove. This design loses "
-                    "about 40 dB, the most that is allowed. A gain_loss goal sets a useful limit."
-                )
+                _note_cap(task)
             if not (best.converged and task.violation(result)[0]):
                 return best.converged
             # `evaluate` is a little less exact than the program, and has the last word in the task.
@@ -142,20 +146,29 @@ class ConeProgram(shared.Wrapper):
         return least.bound_db > 0
 
     def _by_ratios(self, task: antopt.Task) -> bool:
-        from antopt_solvers.convex.fractional import Search
+        from antopt_solvers.convex.fractional import MODEST, Search
 
         form, limits = task.fractions(), set(range(1, len(task.constraints) + 1))
-        if (search := Search(form, {0}, self.gap_db, task.check)).converges():
-            task.report_bound(search.bound_db)
-            # The ratios are samples, so a design may be a little over its limits between them.
+
+        def deliver(search: Search) -> None:
+            """The ratios are samples, so a design may be a little over its limits between them."""
             for _ in range(4):
                 if not task.violation(result := task.evaluate(form.to_x(search.z)))[0]:
                     break
                 search.tighten(np.maximum(2 * result.constraints[0] + 4e-5, 0))
                 if not search.converges():
                     break
-            return bool(task.best and task.best.rank <= (0, search.bound_db + CLOSE_DB + self.gap_db))
-        if (
+
+        if (search := Search(form, {0}, self.gap_db, task.check)).converges():
+            task.report_bound(search.bound_db)
+            deliver(search)
+            if task.best and task.best.rank <= (0, search.bound_db + CLOSE_DB + self.gap_db):
+                if search.at_cap:
+                    _note_cap(task)
+                return True
+            if search.at_cap:
+                task.bound = -np.inf
+        elif (
             limits
             and (search := Search(form, limits, self.gap_db, task.check)).converges()
             and search.bound_db > 0
@@ -163,6 +176,8 @@ class ConeProgram(shared.Wrapper):
             task.evaluate(form.to_x(search.z))
             _name_conflict(task, search.pressures, search.bound_db)
             return True
+        if (search := Search(form, {0}, self.gap_db, task.check, MODEST)).converges():
+            deliver(search)
         return False
 
     def _by_cuts(self, task: antopt.Task) -> bool:
