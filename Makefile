@@ -27,7 +27,8 @@ benchmarks: .venv/.benchmarks
 
 leaderboards: .venv/.test
 	for suite in quick classic papers large pareto; do $(BIN)/antopt bench $$suite --seeds 15 --out antopt-results/leaderboards; done
-	$(BIN)/antopt leaderboard update antopt-results/leaderboards
+	$(BIN)/antopt bench measured --out antopt-results/measured
+	for folder in leaderboards measured; do $(BIN)/antopt leaderboard update antopt-results/$$folder; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -54,7 +54,7 @@ def benchmark(
     the solvers `against` one of them, and sets them beside the `leaderboards`.
     """
     cast, choices = Cast(load_registry(plugins)), Choices(against=against, leaderboards=leaderboards)
-    planned = plan_benchmark(cast, suite, problems, solvers, seeds, budget, time, start)
+    planned = plan_benchmark(cast, suite, problems, solvers, seeds, budget, time, start, out)
     return Runs(
         run_benchmark(cast, planned, Path(out) if out else None, jobs, timeout, scheduler, watch, choices)
     )
@@ -114,11 +114,15 @@ def plan_benchmark(
     budget: int | None,
     time: float | None,
     start: Design | None,
+    out: PathLike | None,
 ) -> list[Record]:
     if isinstance(suite, str) and suite.lower().endswith(".toml"):
         suite = read_suite(Path(suite))
     chosen = benchmarks.choose(cast, suite, problems, solvers, seeds, budget, time)
-    return benchmarks.plan_all(cast, chosen, time, lambda problem: start_of(problem, start))
+    named = chosen.budgets and not isinstance(suite, Suite)
+    with warnings.catch_warnings(action="ignore"):  # about damaged records, which are named later
+        stored = Store(Path(out)).load() if out and named else []
+    return benchmarks.plan_all(cast, chosen, time, lambda problem: start_of(problem, start), stored)
 
 
 def write_report(

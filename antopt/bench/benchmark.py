@@ -1,16 +1,17 @@
 """A benchmark: every solver on every problem with every seed, resumable from its folder."""
 
 import traceback
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from antopt.bench import store
 from antopt.bench.cast import Cast
 from antopt.bench.cluster import cluster_runs
 from antopt.bench.summary import grouped
 from antopt.bench.supervisor import all_cores, local_runs
-from antopt.core.errors import InputError, describe
+from antopt.core.errors import AntoptWarning, InputError, describe
 from antopt.core.problem import Problem
 from antopt.core.registry import Registry
 from antopt.core.solver import Solver, prepare, skip_reason
@@ -23,6 +24,7 @@ from antopt.runs.record import Record, updated
 DEFAULT_SUITE = "quick"
 DEFAULT_TIMEOUT_SECONDS = 1800.0
 MAX_RUNS = 200_000
+Value = TypeVar("Value")
 
 
 def choose(
@@ -51,6 +53,7 @@ def choose(
         seeds=base.seeds if seeds is None else seeds,
         budget=base.budget if budget is None and seconds is None else budget,
         budgets=base.budgets if budget is None and seconds is None else {},
+        only={} if solvers else base.only,
     )
     if not 1 <= chosen.seeds * len(chosen.problems) * len(chosen.solvers) <= MAX_RUNS:
         raise InputError(f"A benchmark has from 1 to {MAX_RUNS:,} runs: problems x solvers x seeds.")
@@ -62,8 +65,9 @@ def plan_all(
     suite: Suite,
     seconds: float | None = None,
     start_of: Callable[[Problem], list[float] | None] = lambda problem: None,
+    stored: Sequence[Record] = (),
 ) -> list[Record]:
-    """Every run of a suite. Bad names and settings fail here, before anything runs."""
+    """Every run of a suite, to join those `stored`. Bad names and settings fail here, before anything runs."""
     registry, solvers = cast.registry, {spec: cast.solver(spec) for spec in suite.solvers}
     for spec, solver in solvers.items():
         if ":" in spec:  # some options can be checked only against the library
@@ -71,9 +75,10 @@ def plan_all(
     planned: dict[tuple[str, str, int], Record] = {}
     for name in suite.problems:
         problem = cast.problem(name)
-        own = (budget for spec, budget in suite.budgets.items() if _same_problem(registry, spec, problem))
-        limits, start = Limits(next(own, suite.budget), seconds), start_of(problem)
-        for spec, solver in solvers.items():
+        own, start = _entry_for(registry, problem, suite.budgets), start_of(problem)
+        limits = Limits(_resumed(own, problem, stored) if own else suite.budget, seconds)
+        worthwhile = _entry_for(registry, problem, suite.only) or solvers
+        for spec, solver in (item for item in solvers.items() if item[0] in worthwhile):
             first = plan(registry, problem, cast.solvers.get(spec, spec), 1, limits)
             names = {"problem": name.strip(), "solver": spec.strip(), "start": start}
             first = _skipped_if_unfit(first.model_copy(update=names), solver, problem)
@@ -83,9 +88,25 @@ def plan_all(
     return list(planned.values())
 
 
-def _same_problem(registry: Registry, spec: str, problem: Problem) -> bool:
-    same_name = split_spec(spec)[0] == split_spec(problem.spec)[0]
-    return same_name and registry.settings("problem", spec) == problem.parameters
+def _same_name(spec: str, problem: Problem) -> bool:
+    return split_spec(spec)[0] == split_spec(problem.spec)[0]
+
+
+def _entry_for(registry: Registry, problem: Problem, by_spec: Mapping[str, Value]) -> Value | None:
+    own = (spec for spec in by_spec if _same_name(spec, problem))
+    return next((by_spec[s] for s in own if registry.settings("problem", s) == problem.parameters), None)
+
+
+def _resumed(budget: int, problem: Problem, stored: Sequence[Record]) -> int:
+    """A release may give a problem another budget in its suite. A folder goes on as it began."""
+    runs = [
+        run for run in stored if _same_name(run.problem, problem) and run.parameters == problem.parameters
+    ]
+    began = next((run.budget for run in runs if run.status == "ok" and not run.seconds), None) or budget
+    if began != budget:
+        text = f"The folder's runs of {problem.spec} go on at {began:,} evaluations; its suite now gives {budget:,}."
+        warnings.warn(text, AntoptWarning, stacklevel=2)
+    return began
 
 
 def _check_options(solver: Solver) -> None:

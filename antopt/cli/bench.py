@@ -58,7 +58,7 @@ def command(
 
     registry, choices = context.registry, Choices(against=against, leaderboards=leaderboards is not False)
     planned = comparisons.plan_benchmark(
-        cast := Cast(registry), suite, problems, solvers, seeds, budget, time, start
+        cast := Cast(registry), suite, problems, solvers, seeds, budget, time, start, out
     )
     folder = out or benchmark.default_folder(planned)
     click.echo(f"{len(planned)} runs, kept in {folder}. If interrupted, the same command resumes.", err=True)

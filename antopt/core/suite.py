@@ -15,3 +15,5 @@ class Suite:
     summary: str = ""
     budgets: Mapping[str, int] = field(default_factory=dict)
     """Other budgets for some problems, by their specs."""
+    only: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For some problems, by their specs, the solvers that are worth running there."""

@@ -28,13 +28,13 @@ def endfire(
     n: Annotated[int, Field(ge=5, le=400)] = 10,
     min_spacing: Annotated[float, Field(ge=0.01, le=MAX_SPACING)] = 0.125,
     max_loss_db: Annotated[float, Field(gt=0)] | None = None,
-    form: Literal["minimax", "pareto"] = "minimax",
+    form: Literal["minimax", "mask", "pareto"] = "minimax",
 ) -> antopt.Problem:
     """Gaps and phases of an endfire line under a -35 / -15 dB sidelobe mask (Koziel).
 
     The start is the Hansen-Woodyard array. The best designs are superdirective: max_loss_db limits how
     far the beam may fall below the coherent sum. Gaps reach 0.5, which the paper does not state.
-    form=pareto sets the excess against the directivity.
+    form=mask drops the floor on the directivity, and form=pareto sets the excess against it.
     """
     null_cosines = [1 - 4 * (i - HANSEN_WOODYARD_RAD / (2 * np.pi)) / (n - 1) for i in (1, 2)]
     first_null, second_null = np.degrees(np.arccos(null_cosines))
@@ -57,13 +57,15 @@ def endfire(
                 "loss_db": loss,
             },
             reference=antopt.Reference(PAPER_EXCESS_DB.get((n, min_spacing)))
-            if max_loss_db is None
+            if max_loss_db is None and form == "minimax"
             else None,
         )
 
     free = build()
     start_dbi = free.score(free.start).metrics["directivity_dbi"]
     limits = [] if max_loss_db is None else [arrays.at_most("loss_db", loss, max_loss_db)]
+    if form == "mask":
+        return build(*limits)
     if form == "minimax":
         return build(
             arrays.at_least("directivity_dbi", directivity, PAPER_DIRECTIVITY_DBI.get(n, start_dbi)), *limits

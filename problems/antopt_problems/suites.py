@@ -3,11 +3,14 @@
 import antopt
 
 BUDGET = 3000
-# Problems that take milliseconds an evaluation get fewer.
+# Problems that take milliseconds an evaluation get fewer, but enough for a paper's method to beat its paper.
 BUDGETS = {
+    "tokan-broadnull24": 6000,
     "bicriterion-hex37": 2000,
-    "bicriterion-subarrays100": 1200,
-    "bicriterion-subarrays100:spacing=centres": 1200,
+    "bicriterion-hex37:vary=weights": 2000,
+    "bicriterion-subarrays100": 3000,
+    "bicriterion-subarrays100:spacing=centres": 3000,
+    "bicriterion-subarrays100:vary=weights": 1200,
     "blank-yagi6:model=nec": 300,
     "jacobsson-ring40": 150,
     "jacobsson-arc10": 150,
@@ -15,10 +18,20 @@ BUDGETS = {
 LIBRARIES = ["scipy-slsqp", "scipy-de", "pymoo-de", "pymoo-cmaes", "nevergrad-twopointsde", "random"]
 PAPERS = [
     *(f"blank-{name}" for name in ("scatterer4", "thinned15", "scanned16", "yagi6")),
-    *(f"tokan-{name}{form}" for name in ("nulls10", "broadnull24") for form in ("", ":form=spec")),
+    "tokan-nulls10",
+    *(f"tokan-{name}:form=spec" for name in ("nulls10", "broadnull24")),
     *(f"koziel-endfire:n={n},min_spacing={gap}" for n in (10, 20, 40) for gap in (0.125, 0.167)),
+    "koziel-endfire:form=mask",
     *BUDGETS,
 ]
+# Here a sampled design is hardly ever as good as the start, so one solver that samples stands for them all.
+FEW = ["auto", "bilevel", "minimax", "pymoo-cmaes"]
+ONLY = {
+    "bicriterion-hex37": [*FEW, "gps", "scipy-slsqp"],
+    "bicriterion-subarrays100": FEW,
+    "bicriterion-subarrays100:spacing=centres": FEW,
+    "bicriterion-subarrays100:vary=weights": [*FEW, "gps"],
+}
 CLASSIC = ["chebyshev", "sparse", "sparse:n=37,aperture=21.996", "thinned200", "cec2011"]
 LARGE = [
     "thinned200",
@@ -30,7 +43,7 @@ FRONTS = ["classic-chebyshev", "tokan-nulls10", "tokan-broadnull24", "koziel-end
 
 
 def _suite(summary: str, problems: list[str], solvers: list[str], seeds: int = 15) -> antopt.Suite:
-    return antopt.Suite(problems, solvers, seeds, budget=BUDGET, summary=summary, budgets=BUDGETS)
+    return antopt.Suite(problems, solvers, seeds, budget=BUDGET, summary=summary, budgets=BUDGETS, only=ONLY)
 
 
 @antopt.hookimpl
@@ -46,6 +59,13 @@ def antopt_suites() -> dict[str, antopt.Suite]:
             "The five papers' problems, with their own methods and the libraries'.",
             PAPERS,
             ["auto", "minimax", "gps", "bilevel", *LIBRARIES],
+        ),
+        "measured": antopt.Suite(
+            [f"blank-{name}" for name in ("scatterer4", "scanned16", "yagi6", "yagi6:model=nec")],
+            ["empirical-v1", "empirical-v2", "auto", "minimax", "gps", "scipy-cobyqa", *LIBRARIES],
+            seeds=15,
+            budget=30,
+            summary="Blank's two methods against general solvers, at 30 measurements.",
         ),
         "classic": _suite(
             "The classic benchmarks, with more of the libraries' solvers.",

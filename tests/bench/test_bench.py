@@ -14,6 +14,9 @@ import psutil
 import pytest
 
 import antopt
+from antopt.api.comparisons import plan_benchmark
+from antopt.bench.cast import Cast
+from antopt.core.registry import load_registry
 from marks import slow
 
 FAULTY = """
@@ -120,6 +123,29 @@ def test_a_folder_is_never_mixed_with_other_settings(bench, write):
     path.write_text(json.dumps({**json.loads(before[path]), "format": 99}))
     with pytest.raises(antopt.InputError, match="format 99"):
         bench("random")
+
+
+def test_a_folder_goes_on_at_its_own_budget_when_its_suite_has_another():
+    settings = {"problems": ["tokan-broadnull24"], "solvers": ["random"], "out": "out", "leaderboards": False}
+    antopt.benchmark("papers", seeds=1, budget=20, **settings)
+    before = stored()
+    with pytest.warns(antopt.AntoptWarning, match="go on at 20 evaluations; its suite now gives 6,000"):
+        records = antopt.benchmark("papers", seeds=2, **settings)
+    assert [record.evaluations for record in records] == [20, 20]
+    assert before.items() < stored().items()
+
+
+def test_a_suite_may_spare_some_of_its_own_solvers_a_problem():
+    suite = antopt.Suite(
+        ["classic-sparse", "classic-cec2011"], ["random", "gps"], only={"classic-sparse:n=17": ["gps"]}
+    )
+
+    def pairs(*solvers):
+        planned = plan_benchmark(Cast(load_registry()), suite, (), solvers, 1, None, None, None, None)
+        return [(record.problem[8:], record.solver) for record in planned]
+
+    assert pairs() == [("sparse", "gps"), ("cec2011", "random"), ("cec2011", "gps")]
+    assert pairs("random") == [("sparse", "random"), ("cec2011", "random")]
 
 
 @pytest.mark.slow

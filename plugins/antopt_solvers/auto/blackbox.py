@@ -12,7 +12,8 @@ from antopt_solvers.libraries.scipy import DifferentialEvolution
 
 MAX_FULL_COVARIANCE = 200  # variables
 MAX_MODELLED = 30  # variables; beyond them, fitting the models costs more than most functions do
-CLOSING = 0.8  # of the budget
+# At these shares of the budget, the population falls to a share of the usual one, and the step by a factor.
+CLOSING = [(0.5, 1, 1.3), (0.8, 0.75, 2)]
 TIGHT, AMPLE = 30, 150  # evaluations per variable
 
 
@@ -20,9 +21,9 @@ def _cma(task: antopt.Task, unit: Array, sigma: float, growth: int) -> None:
     import cma
 
     size, loss = len(unit), shared.penalised(task)
+    usual = int(4 + 3 * np.log(size))
     options = {
         "bounds": [0, 1],
-        "popsize": int(4 + 3 * np.log(size)) * growth,
         "CMA_diagonal": size > MAX_FULL_COVARIANCE,
         "randn": lambda *shape: task.rng.standard_normal(shape),
         "seed": np.nan,
@@ -30,15 +31,19 @@ def _cma(task: antopt.Task, unit: Array, sigma: float, growth: int) -> None:
         "tolfunrel": 1e-5,
         "verbose": -9,
     }
-    strategy = cma.CMAEvolutionStrategy(unit, sigma, options)
-    closing = task.progress > CLOSING
+    strategy = cma.CMAEvolutionStrategy(unit, sigma, options | {"popsize": usual * growth})
+    stages = [stage for stage in CLOSING[growth == 1 :] if stage[0] > task.progress]
     while not strategy.stop():
         points = strategy.ask()
         strategy.tell(points, loss(np.array(points)).tolist())
-        if not closing and (closing := task.progress > CLOSING) and task.best:
+        if stages and task.progress > stages[0][0] and task.best:
             # With little left, closing in on the best design gains more than keeping the search wide.
-            strategy.mean = strategy.boundary_handler.inverse(task.space.to_unit(task.best.x))
-            strategy.sigma /= 2.5
+            (_, share, shrink), wide = stages.pop(0), strategy
+            population = {"popsize": max(int(usual * share), 4)}
+            strategy = cma.CMAEvolutionStrategy(
+                task.space.to_unit(task.best.x), wide.sigma / shrink, options | population
+            )
+            strategy.sm, strategy.sigma_vec = wide.sm, wide.sigma_vec  # the shape that it has learnt
 
 
 def search(task: antopt.Task) -> None:
