@@ -66,7 +66,7 @@ class Entry(BaseModel):
     def values(self) -> list[float]:
         return [result.value for result in self.results if result.value is not None]
 
-    @property
+    @cached_property
     def trace(self) -> Trace:
         counts, values = [count for count, _ in self.curve], [value for _, value in self.curve]
         return Trace(evaluations=counts, value=values, violation=[0.0] * len(counts))
@@ -169,17 +169,25 @@ def load_all(folder: Path) -> dict[str, Board]:
     return {path.stem: Board.load(path) for path in sorted(folder.glob("*.json"))}
 
 
+def shipped_for(problem: str) -> list[Board]:
+    """The shipped boards of a problem in all its forms, and of any whose name begins alike."""
+    name = split_spec(problem)[0]
+    return [Board.load(path) for path in sorted(SHIPPED.glob("*.json")) if path.name.startswith(name)]
+
+
 def load_best_known(folder: Path) -> dict[str, BestKnown]:
     return {path.stem: BestKnown.load(path) for path in sorted(folder.glob(f"{FOLDER}/*.json"))}
 
 
 def with_references(records: Sequence[Record], registry: Registry) -> list[Record]:
     """The records, and the shipped results of other solvers on the same problems under the same conditions."""
-    references, shipped = [], load_all(SHIPPED).values()
+    references = []
     for entries in standings(records).values():
         first, own = entries[0].runs[0], [entry.runs[0] for entry in entries]
         present = {name for run in own for name in (store.solver_key(run), run.solver)}
-        for board in (board for board in shipped if board.is_of(first) and not first.apart):
+        for board in (
+            board for board in shipped_for(first.problem) if board.is_of(first) and not first.apart
+        ):
             references += [
                 run.model_copy(update={"problem": first.problem})
                 for run in board.records()

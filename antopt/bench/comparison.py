@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from scipy import stats
 
 from antopt.bench.boards import with_references
+from antopt.bench.earlier import refresh_best_known
 from antopt.bench.statistics import LEVEL, holm, p_value, win_share
 from antopt.bench.summary import Standing, standings
 from antopt.core.errors import unknown
@@ -122,6 +123,7 @@ class Comparison:
     """Runs as they are shown: beside the leaderboards' unless that is declined, and against one solver."""
 
     def __init__(self, records: Sequence[Record], registry: Registry, choices: Choices) -> None:
+        refresh_best_known(records, registry)
         self.problems = standings(with_references(records, registry) if choices.leaderboards else records)
         entries = [entry for own in self.problems.values() for entry in own]
         labels = {entry.solver: entry.label for entry in reversed(entries)}

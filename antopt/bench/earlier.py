@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 from antopt.bench import store
 from antopt.bench.summary import grouped
+from antopt.core.best_known import SHIPPED, BestKnown
 from antopt.core.errors import InputError
 from antopt.core.registry import Registry
+from antopt.core.specs import split_spec
 from antopt.runs.fingerprint import KEY
 from antopt.runs.plan import problem_code, solver_fields
 from antopt.runs.record import Record
@@ -28,6 +30,17 @@ def mark_references(records: Sequence[Record], registry: Registry) -> None:
     for run in records:
         if (now := today.get(run.solver)) and store.solver_version(run) != store.solver_version(now):
             run.mark = store.difference(run, now)
+
+
+def refresh_best_known(records: Sequence[Record], registry: Registry) -> None:
+    """A stored run has the figure of its own day."""
+    for runs in grouped(records, lambda run: f"{run.problem} {run.revision}"):
+        first = runs[0]
+        if split_spec(first.problem)[0] in registry.entries["problem"] and not first.has_front:
+            with contextlib.suppress(InputError):
+                best = BestKnown.of(registry.shortest(first.problem), first.revision, SHIPPED)
+                for run in runs:
+                    run.known = best.value if best else run.known
 
 
 def mark_earlier(records: Sequence[Record], registry: Registry) -> None:

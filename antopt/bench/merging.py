@@ -1,6 +1,6 @@
 """Merges runs into a folder of leaderboards, and keeps the best design known for each problem."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from antopt.bench import store
@@ -43,7 +43,9 @@ def _keep_best(problem: Problem, shortest: str, entries: Sequence[Standing], fol
         best.save(folder)
 
 
-def _merge_board(problem: Problem, shortest: str, entries: Sequence[Standing], folder: Path) -> str:
+def _merge_board(
+    problem: Problem, shortest: str, entries: Sequence[Standing], folder: Path, boards: Mapping[str, Board]
+) -> str:
     first = entries[0].runs[0]
     if first.seconds or first.target is not None or first.start or not first.budget:
         return "on no board, since its runs had a time limit, a target or a start"
@@ -54,7 +56,7 @@ def _merge_board(problem: Problem, shortest: str, entries: Sequence[Standing], f
     for entry in fresh:
         _refuse(first.problem, design_faults(problem, entry.solver, entry.values, entry.designs))
     stem, kept = f"{file_stem(shortest)}_{first.budget}", []
-    for name, old in load_all(folder).items():
+    for name, old in boards.items():
         if old.is_of(first):
             stem, kept = name, old.entries * (old.revision == first.revision)
     kept = [each for each in kept if each.solver not in {entry.solver for entry in fresh}]
@@ -71,6 +73,7 @@ def _merge_board(problem: Problem, shortest: str, entries: Sequence[Standing], f
 
 def update(registry: Registry, records: Sequence[Record], folder: Path) -> Iterator[str]:
     """Merge a benchmark, replacing each solver's earlier entry. Yields what became of each problem."""
+    boards = load_all(folder)
     for spec, entries in standings(run for run in records if not (run.apart or run.mark)).items():
         first = entries[0].runs[0]
         problem = None if first.inputs or KEY in first.parameters else registry.problem(first.problem)
@@ -80,5 +83,5 @@ def update(registry: Registry, records: Sequence[Record], folder: Path) -> Itera
             yield f"{spec}: left out, since its runs are of an earlier revision."
         else:
             shortest = registry.shortest(first.problem)
-            yield f"{spec}: {_merge_board(problem, shortest, entries, folder)}."
+            yield f"{spec}: {_merge_board(problem, shortest, entries, folder, boards)}."
             yield from _keep_best(problem, shortest, entries, folder)

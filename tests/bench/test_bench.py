@@ -16,6 +16,7 @@ import pytest
 import antopt
 from antopt.api.comparisons import plan_benchmark
 from antopt.bench.cast import Cast
+from antopt.bench.store import Store
 from antopt.core.registry import load_registry
 from marks import slow
 
@@ -125,27 +126,23 @@ def test_a_folder_is_never_mixed_with_other_settings(bench, write):
         bench("random")
 
 
+def planned(suite, problems=(), solvers=(), seeds=1):
+    return plan_benchmark(Cast(load_registry()), suite, problems, solvers, seeds, None, None, None, "out")
+
+
 def test_a_folder_goes_on_at_its_own_budget_when_its_suite_has_another():
-    settings = {"problems": ["tokan-broadnull24"], "solvers": ["random"], "out": "out", "leaderboards": False}
-    antopt.benchmark("papers", seeds=1, budget=20, **settings)
-    before = stored()
+    (folder := Store(Path("out"))).save(antopt.solve("tokan-broadnull24", "random", budget=20))
     with pytest.warns(antopt.AntoptWarning, match="go on at 20 evaluations; its suite now gives 6,000"):
-        records = antopt.benchmark("papers", seeds=2, **settings)
-    assert [record.evaluations for record in records] == [20, 20]
-    assert before.items() < stored().items()
+        runs = planned("papers", ["tokan-broadnull24"], ["random"], seeds=2)
+    assert [run.budget for run in runs] == [20, 20]
+    assert [run.seed for run in folder.finished(runs).values()] == [1]
 
 
 def test_a_suite_may_spare_some_of_its_own_solvers_a_problem():
-    suite = antopt.Suite(
-        ["classic-sparse", "classic-cec2011"], ["random", "gps"], only={"classic-sparse:n=17": ["gps"]}
-    )
-
-    def pairs(*solvers):
-        planned = plan_benchmark(Cast(load_registry()), suite, (), solvers, 1, None, None, None, None)
-        return [(record.problem[8:], record.solver) for record in planned]
-
-    assert pairs() == [("sparse", "gps"), ("cec2011", "random"), ("cec2011", "gps")]
-    assert pairs("random") == [("sparse", "random"), ("cec2011", "random")]
+    problems, only = ["classic-sparse", "classic-cec2011"], {"classic-sparse:n=17": ["gps"]}
+    suite = antopt.Suite(problems, ["random", "gps"], only=only)
+    assert [run.solver for run in planned(suite)] == ["gps", "random", "gps"]
+    assert [run.problem for run in planned(suite, solvers=["random"])] == problems
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from pytest import approx
 
 import antopt
 from antopt.bench import boards
-from antopt.bench.comparison import Choices
+from antopt.bench.comparison import Choices, Comparison
 from antopt.core import registry
 from antopt.report import pictures
 from antopt.report.folder import Report, load_records
@@ -324,6 +324,13 @@ def test_any_design_can_become_the_best_known(cli, monkeypatch):
     assert "claims -40" in cli("leaderboard", "verify", status=1).stdout
     path.unlink()
     assert "not among those in best-known" in cli("leaderboard", "verify", status=1).stdout
+
+
+def test_stored_runs_are_shown_beside_the_best_design_known_today():
+    record = antopt.solve("classic-chebyshev", "random", budget=3)
+    today, record.known = record.known, -1.0
+    (entries,) = Comparison([record], registry.load_registry(), Choices(leaderboards=False)).problems.values()
+    assert entries[0].runs[0].known == approx(today)
 
 
 def test_a_suite_from_a_file(cli, write):

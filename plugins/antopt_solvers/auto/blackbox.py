@@ -14,6 +14,7 @@ MAX_FULL_COVARIANCE = 200  # variables
 MAX_MODELLED = 30  # variables; beyond them, fitting the models costs more than most functions do
 # At these shares of the budget, the population falls to a share of the usual one, and the step by a factor.
 CLOSING = [(0.5, 1, 1.3), (0.8, 0.75, 2)]
+NARROW = 2  # short searches in each turn
 TIGHT, AMPLE = 30, 150  # evaluations per variable
 
 
@@ -64,4 +65,7 @@ def search(task: antopt.Task) -> None:
                 space=space.within(space.sample(task.rng, 1)[0]),
                 budget=task.evaluations - before,
             )
+            # Large populations from anywhere find the broad basins; small ones near the start, the narrow ones.
+            for _ in range(NARROW if space.start is not None else 0):
+                _cma(task, space.to_unit(np.asarray(space.start)), shared.FIRST_STEP, 1)
             unit = task.rng.random(space.size)
