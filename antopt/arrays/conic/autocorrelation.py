@@ -10,8 +10,8 @@ from typing import TypeAlias
 import numpy as np
 
 from antopt.arrays.conic.factors import factorised
-from antopt.arrays.conic.program import NotConic, require
 from antopt.arrays.conic.sites import Site
+from antopt.arrays.conic.statement import NotConic, require
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.goals import Goal
 from antopt.arrays.measures.combined import Sum

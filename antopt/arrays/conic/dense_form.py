@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from antopt.arrays.conic.program import NotConic
 from antopt.arrays.conic.quotients import quotients
+from antopt.arrays.conic.statement import NotConic
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.setup import Setup
 from antopt.arrays.goals import Goal

@@ -9,7 +9,8 @@ import numpy as np
 
 from antopt.arrays.conic.autocorrelation import fractions
 from antopt.arrays.conic.dense_form import WeightSpace
-from antopt.arrays.conic.program import ArrayProgram, NotConic
+from antopt.arrays.conic.program import ArrayProgram
+from antopt.arrays.conic.statement import NotConic
 from antopt.core.capabilities import ConeForm, Convex, Quasiconvex
 from antopt.core.programs import Conic, Fractional, Program, Reweighable
 from antopt.core.space import Array

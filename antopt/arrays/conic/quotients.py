@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from antopt.arrays.conic.program import require
 from antopt.arrays.conic.sites import Site
+from antopt.arrays.conic.statement import require
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.goals import Goal
 from antopt.arrays.measures.floors import MinDirectivity, MinGain, MinLevel
