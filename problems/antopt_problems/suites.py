@@ -8,7 +8,7 @@ BUDGETS = {
     "tokan-broadnull24": 6000,
     "bicriterion-hex37": 2000,
     "bicriterion-hex37:vary=weights": 2000,
-    "bicriterion-subarrays100": 3000,
+    "bicriterion-subarrays100": 2000,
     "bicriterion-subarrays100:spacing=centres": 3000,
     "bicriterion-subarrays100:vary=weights": 1200,
     "blank-yagi6:model=nec": 300,
