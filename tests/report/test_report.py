@@ -326,6 +326,13 @@ def test_any_design_can_become_the_best_known(cli, monkeypatch):
     assert "not among those in best-known" in cli("leaderboard", "verify", status=1).stdout
 
 
+def test_every_shipped_board_tells_its_solvers_apart():
+    for stem, board in boards.load_all(boards.SHIPPED).items():
+        medians = [np.median(entry.keys) for entry in board.standings if entry.median is not None]
+        behind = [median for median in medians if median > min(medians)]
+        assert max(map(behind.count, behind), default=0) <= len(medians) / 2, stem
+
+
 def test_stored_runs_are_shown_beside_the_best_design_known_today():
     record = antopt.solve("classic-chebyshev", "random", budget=3)
     today, record.known = record.known, -1.0
