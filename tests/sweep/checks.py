@@ -94,8 +94,7 @@ def compare(case, problem, scored, which):
             yield f"not a number: {label(case, goal)}", f"{which} {name}: right {right:.4f}"
             continue
         if goal.get("beyond_deg") == "first_null":
-            # The referee's rays are a degree apart. Each turned element's horizon is a crease with a slight minimum.
-            allowed = 0.02 if case.cut else 1 if case.frames is not None and "cosine" in array else 0.2
+            allowed = 0.02 if case.cut else 0.2  # the referee's rays are a degree apart
             if abs(value - right) > allowed:  # a shoulder may be too slight for its first rays
                 right = float(np.clip(value, *worst(scenes, goal, closeness=5)))
         if goal["measure"].startswith("min_") and value < -25 and case.moments is not None:

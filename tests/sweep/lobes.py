@@ -12,15 +12,16 @@ from scipy.ndimage import maximum_filter
 from sweep.regions import K, unit
 
 PER_LOBE = 150
+WRINKLE = 10 ** (0.1 / 10) - 1
 
 
-def past_minimum(levels, sure):
+def past_minimum(levels, sure, rise=1e-4):
     """Which samples of each ray follow its first minimum. Samples out of view are NaN."""
     slopes = np.diff(levels) / np.maximum(levels[..., :-1], 1e-300)
     falling = np.maximum.accumulate(slopes < (-1e-9 if sure else -2e-4), axis=-1)
     if sure:
         lowest = np.fmin.accumulate(np.where(falling, levels[..., 1:], np.inf), axis=-1)
-        turned = levels[..., 1:] > lowest * (1 + 1e-4) + 1e-20
+        turned = levels[..., 1:] > lowest * (1 + rise) + 1e-20
     else:
         flattens = np.zeros(slopes.shape, bool)  # on a top so broad that it never falls fast
         flattens[..., 2:-1] = (np.diff(slopes)[..., 1:-1] > 1e-13) & (np.diff(slopes)[..., 2:] <= 0)
@@ -92,10 +93,12 @@ def on_sphere(scene, closeness=1):
     levels[seen] = scene.level(u[seen])
     sure, doubtful = (np.where(past_minimum(levels, each), levels[:, 1:], 0) for each in (True, False))
     if scene.case.frames is not None and "cosine" in scene.array:
-        # Just before a turned element's horizon there may be a minimum, too narrow for any samples.
+        # A turned element's field ends with an infinite slope, so just before its horizon there may be a minimum,
+        # however narrow and slight. Finer samples find more of them, so none is sure unless it rises by 0.1 dB.
         lit = u @ scene.case.frames[:, :, 2].T > 0
         creased = np.maximum.accumulate((lit[:, 1:] != lit[:, :-1]).any(-1), axis=1) & seen[:, 1:]
         doubtful = np.where(creased, levels[:, :-1], doubtful)
+        sure = np.where(past_minimum(levels, True, WRINKLE), levels[:, 1:], 0)
     # Rays in u and v end at the array's plane, so an edge of the view below it may count.
     below = scene.level(unit(scene.lit_deg, np.arange(0, 360, 0.1))).max() * (in_uv and scene.lit_deg > 90)
     return sure.max(), max(doubtful.max(), other_summits(scene, peak[None]), below)

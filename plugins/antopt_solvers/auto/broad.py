@@ -31,11 +31,11 @@ def _finish(task: antopt.Task, loss: smooth.Lagrangian, x: Array) -> None:
 
 def search(task: antopt.Task) -> None:
     rng, space, least = task.rng, task.space, np.inf
-    firsts = [task.draft(0.5), *([task.best.x] if task.best else [])]
+    firsts = [task.draft(0.5)]
     if task.offers(antopt.Relaxable) and (relaxed := task.relax(ConeProgram().solve)):
         firsts.append(relaxed.rounded(True))
-    if space.start is not None:
-        firsts.append(space.start)  # which may be an earlier result
+    if (so_far := task.best.x if task.best else space.start) is not None:
+        firsts.append(so_far)  # which may be an earlier result
     merits = shared.penalised(task)(space.to_unit(np.array(firsts)))
     for turn in itertools.count():
         assert task.best
