@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from antopt.bench import store
 from antopt.bench.summary import grouped
-from antopt.core.best_known import SHIPPED, BestKnown
 from antopt.core.errors import InputError
 from antopt.core.registry import Registry
 from antopt.core.specs import split_spec
@@ -38,7 +37,7 @@ def refresh_best_known(records: Sequence[Record], registry: Registry) -> None:
         first = runs[0]
         if split_spec(first.problem)[0] in registry.entries["problem"] and not first.has_front:
             with contextlib.suppress(InputError):
-                best = BestKnown.of(registry.shortest(first.problem), first.revision, SHIPPED)
+                best = registry.best_known(first.problem, first.revision)
                 for run in runs:
                     run.known = best.value if best else run.known
 

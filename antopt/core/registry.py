@@ -190,10 +190,13 @@ class Registry:
         inputs = {**problem.inputs, **({plugin.source: plugin.version} if plugin.file else {})}
         # Through the instance dictionary, since the problem may be a frozen dataclass.
         vars(problem).update(spec=spec.strip(), parameters=self.settings("problem", spec), inputs=inputs)
-        known = BestKnown.of(self.shortest(spec), problem.revision, SHIPPED)
+        known = self.best_known(spec, problem.revision)
         if known and len(problem.objectives) == 1:
             vars(problem)["reference"] = replace(problem.reference, known=known.value)
         return problem
+
+    def best_known(self, spec: str, revision: int) -> BestKnown | None:
+        return BestKnown.of(self.shortest(spec), revision, SHIPPED)
 
     def shortest(self, spec: str) -> str:
         """A problem's spec as it is however it was typed: in one order, and without defaults."""

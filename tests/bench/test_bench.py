@@ -265,3 +265,14 @@ def test_an_interrupted_benchmark_leaves_no_worker_and_resumes(bench, how):
     resumed, whole = bench("slow", seeds=3), bench("slow", seeds=3, out="whole")
     assert finished.items() <= stored().items()
     assert [(r.x, r.trace.value) for r in resumed] == [(r.x, r.trace.value) for r in whole]
+
+
+def test_a_suite_from_a_file(cli, write):
+    write(
+        "suite.toml",
+        'problems = ["classic-cec2011", "classic-sparse"]\nsolvers = ["random"]\nseeds = 1\nbudget = 9\n[budgets]\n"classic-sparse:n=17" = 5',
+    )
+    assert [run["evaluations"] for run in cli("bench", "suite.toml", "--out", "out", "--json").data] == [9, 5]
+    assert Path("out/report.html").exists()
+    assert "Did you mean 'solvers'" in cli("bench", write("bad.toml", "solver = []"), status=2).stderr
+    assert "holds no results" in cli("report", "nowhere", status=2).stderr
