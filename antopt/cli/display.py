@@ -110,7 +110,7 @@ def references(design: Scored, rescored: Scored | None = None) -> str:
         if rescored.check:
             parts[-1] += f" ({rescored.check} {number(rescored.metrics[rescored.check])})"
     if design.known is not None:
-        parts.append(f"best known {design.known:.5g}")
+        parts.append(f"best known {number(design.known)}")
     return ", ".join(parts)
 
 

@@ -22,7 +22,7 @@ def command(
     leaderboards: bool | None,
     as_json: bool,
 ) -> None:
-    """Write FOLDER/report.html, with the rankings as CSV and LaTeX, and the traces for IOHanalyzer."""
+    """Write FOLDER/report.html, and the tables, figures and traces for a paper."""
     from antopt.api import comparisons
 
     rows = comparisons.write_report(

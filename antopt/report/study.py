@@ -102,10 +102,11 @@ class Study:
 
     @cached_property
     def rivals(self) -> Figure | None:
-        """The leading solvers' best feasible designs, one over the other."""
+        """The best feasible designs of the chosen solver and of the leading ones, one over the other."""
         if not self.problem or self.first.has_front:
             return None
-        bests = {entry.label: min(entry.runs, key=loss).x for entry in self.entries if entry.feasible}
+        ordered = sorted(self.entries, key=lambda entry: entry.label != self.against)
+        bests = {entry.label: min(entry.runs, key=loss).x for entry in ordered if entry.feasible}
         return charts.overlaid(
             self.problem, dict([(name, x) for name, x in bests.items() if x][:MOST_RIVALS])
         )

@@ -4,7 +4,7 @@ import antopt
 
 BUDGET = 3000
 # Problems that take milliseconds an evaluation get fewer, but enough for a paper's method to beat its paper.
-BUDGETS = {
+COSTLY = {
     "tokan-broadnull24": 6000,
     "bicriterion-hex37": 2000,
     "bicriterion-hex37:vary=weights": 2000,
@@ -15,6 +15,8 @@ BUDGETS = {
     "jacobsson-ring40": 150,
     "jacobsson-arc10": 150,
 }
+PLANAR = ["classic-thinned-planar", "classic-thinned-planar:side=30,count=540,edge_deg=5.5"]
+BUDGETS = COSTLY | dict.fromkeys(PLANAR, 1000)
 LIBRARIES = ["scipy-slsqp", "scipy-de", "pymoo-de", "pymoo-cmaes", "nevergrad-twopointsde", "random"]
 PAPERS = [
     *(f"blank-{name}" for name in ("scatterer4", "thinned15", "scanned16", "yagi6")),
@@ -22,7 +24,7 @@ PAPERS = [
     *(f"tokan-{name}:form=spec" for name in ("nulls10", "broadnull24")),
     *(f"koziel-endfire:n={n},min_spacing={gap}" for n in (10, 20, 40) for gap in (0.125, 0.167)),
     "koziel-endfire:form=mask",
-    *BUDGETS,
+    *COSTLY,
 ]
 # Here a sampled design is hardly ever as good as the start, so one solver that samples stands for them all.
 FEW = ["auto", "bilevel", "minimax", "pymoo-cmaes"]
@@ -31,13 +33,14 @@ ONLY = {
     "bicriterion-subarrays100": FEW,
     "bicriterion-subarrays100:spacing=centres": FEW,
     "bicriterion-subarrays100:vary=weights": [*FEW, "gps"],
+    # nevergrad takes 20 ms to propose a design of this size.
+    **{key: ["auto", "scipy-de", "pymoo-ga-binary", "pymoo-cmaes", "random"] for key in PLANAR},
 }
 CLASSIC = ["chebyshev", "sparse", "sparse:n=37,aperture=21.996", "thinned200", "cec2011"]
 LARGE = [
-    "thinned200",
-    "thinned-planar",
-    "thinned-planar:side=30,count=540,edge_deg=5.5",
-    *(f"sparse:n={n},aperture={aperture}" for n, aperture in ((78, 73), (132, 90.5), (152, 98.5))),
+    "classic-thinned200",
+    *PLANAR,
+    *(f"classic-sparse:n={n},aperture={aperture}" for n, aperture in ((78, 73), (132, 90.5), (152, 98.5))),
 ]
 FRONTS = ["classic-chebyshev", "tokan-nulls10", "tokan-broadnull24", "koziel-endfire", "blank-yagi6"]
 
@@ -83,7 +86,7 @@ def antopt_suites() -> dict[str, antopt.Suite]:
         ),
         "large": _suite(
             "Large thinned and sparse arrays that have records in the literature, all second-hand.",
-            [f"classic-{name}" for name in LARGE],
+            LARGE,
             ["auto", "minimax", "scipy-de", "pymoo-ga-binary", "pymoo-cmaes", "nevergrad-discrete", "random"],
         ),
         "pareto": _suite(

@@ -114,3 +114,20 @@ def test_auto_solves_a_quadratic_at_twenty_calls_a_variable(fails):
     space = antopt.Space([-1] * 5, [1] * 5)
     problem = antopt.Simulation(lambda x: np.nan if fails(x) else (x - 0.4) ** 2 @ [1, 2, 3, 4, 5], space)
     assert antopt.solve(problem, budget=100).value < 1e-6
+
+
+@pytest.mark.parametrize("solver", ["auto", "scipy-cobyqa", "scipy-slsqp", "scipy-de"])
+def test_a_limit_does_not_make_a_solver_pay_twice_for_a_design(solver):
+    calls = []
+
+    def model(x):
+        calls.append(x)
+        return {"loss": np.sum((x - 0.3) ** 4), "sum": x.sum()}
+
+    problem = antopt.Simulation(
+        model,
+        antopt.Space(-np.ones(5), np.ones(5), start=np.zeros(5)),
+        objectives=[antopt.Objective("loss", "")],
+        constraints=[antopt.Constraint("sum", "", tolerance=0.001, limit=2, at_least=True)],
+    )
+    assert antopt.solve(problem, solver, budget=40).evaluations == len(calls) == 40

@@ -98,3 +98,10 @@ def test_stored_runs_are_shown_beside_the_best_design_known_today():
     today, record.known = record.known, -1.0
     (entries,) = Comparison([record], registry.load_registry(), Choices(leaderboards=False)).problems.values()
     assert entries[0].runs[0].known == approx(today)
+
+
+def test_a_newcomer_is_drawn_with_the_leaders_however_it_did():
+    antopt.benchmark(problems=["classic-chebyshev"], solvers=["random"], seeds=1, against="random", out="out")
+    known = registry.load_registry()
+    report = Report(Outbox(Path("out")), load_records(Path("out"), known), known, Choices(against="random"))
+    assert {"random", "auto *"} <= {series.label for series in report.studies[0].rivals.series}

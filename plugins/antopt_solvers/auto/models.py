@@ -26,8 +26,8 @@ class _Mended(Outputs):
 
     patience = np.inf
 
-    def __init__(self, task: antopt.Task) -> None:
-        super().__init__(task)
+    def __init__(self, task: antopt.Task, memory: int) -> None:
+        super().__init__(task, memory)
         self._sound: dict[bytes, tuple[Array, Array]] = {}
         # The first designs only probe about the start.
         self._best, self._since = task.best, task.evaluations + 2 * task.space.size

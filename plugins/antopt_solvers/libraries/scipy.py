@@ -169,7 +169,8 @@ class COBYQA(_Local):
     outputs: ClassVar[type[Outputs]] = Outputs
 
     def attempt(self, optimize: Any, task: antopt.Task, unit: Array, bounds: list[tuple[int, int]]) -> None:
-        outputs = self.outputs(task)
+        # In each step, scipy asks again for the constraints at all 2n + 1 points of its model.
+        outputs = self.outputs(task, memory=8 * len(unit) + 4)
         limits = optimize.NonlinearConstraint(lambda u: outputs.values(u)[1:], -np.inf, 0)
         optimize.minimize(
             lambda u: outputs.values(u)[0],
