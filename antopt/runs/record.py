@@ -80,6 +80,11 @@ class Scored(BaseModel):
         """
         return shown().plot(self, name, problem)
 
+    def __str__(self) -> str:
+        values = ", ".join(f"{name} {value:.6g}" for name, value in self.objectives.items())
+        verdict = "feasible" if self.feasible else "not feasible"
+        return "; ".join([f"{self.problem}: {values or 'no design'}", verdict, *self.broken])
+
     def _repr_html_(self) -> str:
         return str(shown().scored_html(self))
 
@@ -165,6 +170,11 @@ class Record(Scored):
         if self.status == "ok" and not (self.objectives and self.x and self.goals):
             raise ValueError("a finished run must hold its goals, objectives and x")
         return self
+
+    def __str__(self) -> str:
+        front = f", the knee of {len(self.front)} designs" if self.front else ""
+        ended = f"; {self.status}: {self.cause}" * (self.status != "ok")
+        return f"{super().__str__()}. By {self.solver}{front}, in {self.evaluations:,} evaluations{ended}"
 
     @property
     def has_front(self) -> bool:

@@ -26,6 +26,7 @@ def test_goals_are_named_and_in_their_natural_sign():
         approx(-0.1, abs=1e-3),
         approx({"extra": 0.6}, abs=1e-3),
     )
+    assert str(record).endswith(f"gain {record.value:.6g}; feasible. By auto, in 40 evaluations")
 
 
 @pytest.mark.parametrize("solver", ["auto", "scipy-slsqp", "pymoo-de", "nevergrad-oneplusone"])
