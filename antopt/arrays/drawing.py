@@ -15,7 +15,7 @@ from antopt.arrays.measures.levels import MaskExcess, PeakLevel
 from antopt.arrays.measures.measure import Measure, decibels
 from antopt.arrays.measures.shapes import ShapeError
 from antopt.arrays.measures.worst import Worst
-from antopt.arrays.regions.caps import direction, top_deg
+from antopt.arrays.regions.caps import direction, is_upper
 from antopt.arrays.regions.cuts import AZIMUTH, Arc, Plane, meridian, span_deg
 from antopt.arrays.regions.main_lobe import CutLobe
 from antopt.arrays.regions.region import Directions, Region
@@ -236,7 +236,7 @@ def draw(beam: Beam, goals: Sequence[Goal], arcs: Sequence[Arc], view: Arc | Zon
     marks = [mark for goal in goals for mark in _marks(beam, goal.measure, goal.limit)]
     if arcs:
         return [_line_pattern(beam, arcs, goals, marks), *_weights(beam)]
-    behind = isinstance(view, Zone) and top_deg(view.caps) > 90 + 1e-9
+    behind = isinstance(view, Zone) and not is_upper(view.caps)
     return [*_planar_patterns(beam, marks, 180 if behind else 90), *_weights(beam)]
 
 

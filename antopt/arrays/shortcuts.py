@@ -16,7 +16,7 @@ from antopt.arrays.measures.geometry import Radius, Spacing
 from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.review import parts_of
 from antopt.arrays.sampled import placing
-from antopt.arrays.sampled.samples import Part, parts_in, per_lobe_at
+from antopt.arrays.sampled.samples import Part, order_at, parts_in, per_lobe_at
 from antopt.arrays.variables import drafts
 from antopt.arrays.variables.blocks import Coded
 from antopt.arrays.variables.excitations import (
@@ -208,7 +208,7 @@ class Shortcuts:
             self._spectra[output, per_lobe] = Spectrum(parts, lattice, per_lobe, real=False)
         unsteer, responses = self._own.weights[0].conj(), self._own.look_responses
         norm, look = (
-            self._spectra[output, per_lobe](beam.weights[0] * unsteer, max(round(sharpness / 2), 1)),
+            self._spectra[output, per_lobe](beam.weights[0] * unsteer, order_at(sharpness)),
             beam.weights[0] @ responses,
         )
         slope = 20 / np.log(10) * (norm.slopes() * unsteer - responses / look)

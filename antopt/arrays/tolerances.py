@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.sources import blocks
 from antopt.arrays.goals import Goal, outputs
 from antopt.arrays.measures.levels import MaskExcess
 from antopt.arrays.measures.measure import decibels
@@ -47,7 +48,7 @@ def of_each(
     """A function of the beams of many weights (trials, elements), in batches where those are quicker."""
     setup = replace(problem.setup, real=False)
     most = 2000 // len(positions) + 1 if setup.on_axis and not problem.own_case.split else 1
-    batches = (weights[first : first + most] for first in range(0, len(weights), most))
+    batches = (weights[block] for block in blocks(len(weights), most))
     beams = (problem.model(np.repeat(positions[None], len(each), axis=0), each, setup) for each in batches)
     return np.concatenate([function(problem.own_case.aimed(beam)) for beam in beams])
 

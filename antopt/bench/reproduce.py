@@ -12,7 +12,7 @@ from antopt.core.paper import Case, Claim
 from antopt.core.problem import Score
 from antopt.core.registry import Registry
 from antopt.runs.plan import Limits, plan
-from antopt.runs.record import Record
+from antopt.runs.record import Record, score_of
 
 
 class Finding(BaseModel):
@@ -76,9 +76,7 @@ def _read(claim: Claim, score: Score) -> float | None:
 
 
 def _finding(paper: str, case: Case, claim: Claim, printed: Score | None, run: Record | None) -> Finding:
-    ours = None
-    if run and run.status == "ok":
-        ours = Score(run.objectives, run.constraints, run.metrics, run.x, run.design, run.broken)
+    ours = score_of(run) if run and run.status == "ok" else None
     from_print, from_method = (_read(claim, score) if score else None for score in (printed, ours))
     verdicts, whys = [], []
     if claim.value is not None and from_print is not None:

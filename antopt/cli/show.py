@@ -31,6 +31,8 @@ def command(context: options.Context, name: str, as_json: bool) -> None:
         data |= asdict(entry.value)
         shown += [f"\n{key}: {', '.join(data[key])}" for key in ("problems", "solvers")]
         shown.append(f"\nseeds: {data['seeds']}, budget: {data['budget'] or 'each problem has its own'}")
+        shown += [f"{spec}: budget {budget}" for spec, budget in _own(data, "budgets")]
+        shown += [f"{spec}: only {', '.join(solvers)}" for spec, solvers in _own(data, "only")]
     elif kind == "paper":
         data["cases"] = [case.title for case in entry.value.cases]
         shown += ["", *data["cases"], "", f"`antopt reproduce {name}` checks its numbers."]
@@ -44,6 +46,11 @@ def command(context: options.Context, name: str, as_json: bool) -> None:
         context.print_json(data)
     else:
         context.print(*shown)
+
+
+def _own(suite: dict[str, Any], key: str) -> list[tuple[str, Any]]:
+    """Suites may share their exceptions."""
+    return [(spec, value) for spec, value in suite[key].items() if spec in suite["problems"]]
 
 
 def _kind(registry: "Registry", spec: str) -> str:

@@ -36,6 +36,11 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(_plain(cell)) is not None
 
 
+def number_in(cell: str) -> float:
+    """Of a cell that `is_number`."""
+    return float(_plain(cell).replace(",", "."))
+
+
 @dataclass(frozen=True)
 class Table:
     """`titles` are the header's cells, if there is one, and `skipped` the lines that are no part of the table."""
@@ -92,7 +97,7 @@ class Table:
             if np.isfinite(values := np.array(texts, dtype=float)).all() and "_" not in "".join(texts):
                 return values
         texts = [_plain(text) for text in texts]
-        values = np.array([float(t.replace(",", ".")) if _NUMBER.fullmatch(t) else math.nan for t in texts])
+        values = np.array([number_in(t) if is_number(t) else math.nan for t in texts])
         if not np.isfinite(values).all():
             index = int(np.isfinite(values).argmin())
             place = f"{self.path}, line {self.rows[index][0]}"

@@ -109,4 +109,4 @@ def _pictures(study: Study) -> Iterator[tuple[str, str, "Picture"]]:
     elif study.figures:
         yield "design", "the best design", pictures.figure(study.figures[0], title)
     if study.rivals:
-        yield "rivals", "the leading solvers' best designs", pictures.figure(study.rivals, title)
+        yield "rivals", "the solvers' best designs", pictures.figure(study.rivals, title)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from antopt.core.parts import Divisible
-from antopt.core.problem import Problem, Score
+from antopt.core.problem import Problem
 from antopt.runs.plan import started_at
-from antopt.runs.record import Record, Trace, score_fields, updated
+from antopt.runs.record import Record, Trace, score_fields, score_of, updated
 
 KEPT = ("bound", "rounded", "errors", "evaluations", "cpu_seconds")  # of each part's record
 
@@ -47,12 +47,7 @@ def joined(planned: Record, problem: Divisible, records: Mapping[int, Record], i
     }
     if not done:
         return updated(planned, **fields)
-    scores = {
-        at: Score(
-            each.objectives, each.constraints, each.metrics, each.x, each.design, each.broken, each.warnings
-        )
-        for at, each in done.items()
-    }
+    scores = {at: score_of(each) for at, each in done.items()}
     record, sign = updated(planned, **fields, **score_fields(problem.joined(scores))), planned.goals[0].sign
     for entry, each in zip(record.beams or [], done.values(), strict=True):
         entry |= {key: getattr(each, key) for key in KEPT}

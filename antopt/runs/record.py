@@ -201,6 +201,11 @@ class Record(Scored):
         return read_stored(path, cls, FORMAT, "a run record")
 
 
+def score_of(design: Scored) -> Score:
+    fields = ("objectives", "constraints", "metrics", "x", "design", "broken", "warnings")
+    return Score(**{name: getattr(design, name) for name in fields})
+
+
 def updated(record: Record, **fields: Any) -> Record:
     return Record.model_validate({**dict(record), **fields})
 

@@ -124,7 +124,7 @@ class Epsilon(shared.Wrapper):
             solved.update([found.x.tobytes()] if found else [])
             return found
 
-        start = space.sample(task.rng, 1)[0] if space.start is None else space.start
+        start = shared.first_point(task)
         for held in range(count):
             # An end of the front: one objective at its best, and then the next as low as that allows.
             end = lower(held, {}, start, keep=False)

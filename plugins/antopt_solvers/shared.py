@@ -40,6 +40,11 @@ class Diverged(BaseException):
     """A library asked for NaN. The attempt ends and the next one starts."""
 
 
+def first_point(task: antopt.Task) -> Array:
+    """The start, or without one a random design."""
+    return task.space.sample(task.rng, 1)[0] if task.space.start is None else task.space.start.copy()
+
+
 def restart(task: antopt.Task, attempt: Callable[[Array], object], attempts: int | None = None) -> None:
     """Run attempts until the task ends, so that a budget means the same for local and global methods.
 

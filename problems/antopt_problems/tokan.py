@@ -79,18 +79,14 @@ def nulls10(form: Form = "fitness") -> antopt.Problem:
             *(arrays.at_most(name, null, NULL_DB) for name, null in nulls.items()),
         ],
     }
-    references = {
-        "fitness": antopt.Reference(design=TABLE_1_GPS),
-        "spec": antopt.Reference(paper=-25, design=TABLE_1_GPS),
-        "pareto": antopt.Reference(design=TABLE_1_GPS),
-    }
+    reference = antopt.Reference(-25 if form == "spec" else None, TABLE_1_GPS)
     metrics: dict[str, arrays.Measure] = {
         "peak_sidelobe_db": sidelobes,
         "directivity_dbi": DIRECTIVITY,
         **nulls,
     }
     metrics["beamwidth_deg"] = arrays.Beamwidth(CUT)
-    return _symmetric_line(10, 2.7, 2.835, goals=goals[form], metrics=metrics, reference=references[form])
+    return _symmetric_line(10, 2.7, 2.835, goals=goals[form], metrics=metrics, reference=reference)
 
 
 def broadnull24(form: Form = "fitness") -> antopt.Problem:
@@ -111,11 +107,7 @@ def broadnull24(form: Form = "fitness") -> antopt.Problem:
             arrays.at_most("broad_null_db", null, -58.7),
         ],
     }
-    references = {
-        "fitness": antopt.Reference(design=TABLE_2_GPS),
-        "spec": antopt.Reference(paper=-26.1, design=TABLE_2_GPS),
-        "pareto": antopt.Reference(design=TABLE_2_GPS),
-    }
+    reference = antopt.Reference(-26.1 if form == "spec" else None, TABLE_2_GPS)
     metrics: dict[str, arrays.Measure] = {
         "peak_sidelobe_db": sidelobes,
         "directivity_dbi": DIRECTIVITY,
@@ -123,7 +115,7 @@ def broadnull24(form: Form = "fitness") -> antopt.Problem:
         "broad_null_mean_db": mean,
         "beamwidth_deg": arrays.Beamwidth(CUT),
     }
-    return _symmetric_line(24, 13.4, 6.75, goals=goals[form], metrics=metrics, reference=references[form])
+    return _symmetric_line(24, 13.4, 6.75, goals=goals[form], metrics=metrics, reference=reference)
 
 
 @antopt.hookimpl

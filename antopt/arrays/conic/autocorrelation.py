@@ -24,6 +24,7 @@ from antopt.arrays.measures.worst import Worst
 from antopt.arrays.models.model import Model
 from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.region import Directions, Region
+from antopt.arrays.regions.zones import joined
 from antopt.arrays.variables.excitations import FreePhases, Taper
 from antopt.arrays.variables.mapping import Variables
 from antopt.core.programs import Fractions, Ratios
@@ -84,8 +85,7 @@ class _Powers:
             ), self.sent
         if not (type(measure) is MeanLevel and measure.convex):
             raise NotConic
-        rules = [region.power_quadrature(self.beam) for region in measure.regions]
-        directions, weights = map(np.concatenate, zip(*rules, strict=True))
+        directions, weights = joined([region.power_quadrature(self.beam) for region in measure.regions])
         return weights[None] @ self.at(directions) / weights.sum(), self.look
 
     def pairs(self, measure: Measure, sign: float) -> Pairs:

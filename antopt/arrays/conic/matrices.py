@@ -12,7 +12,9 @@ from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.lattice import lattice_of
 from antopt.arrays.field.patterned import PatternedBeam
 from antopt.arrays.field.power import sincs
+from antopt.arrays.field.sources import blocks
 from antopt.arrays.measures.cones import Mean
+from antopt.arrays.regions.zones import joined
 from antopt.core.programs import Rows
 from antopt.core.space import Array
 
@@ -62,8 +64,8 @@ class Matrices:
             BLOCK // len(self._statement.centred) + 1,
         )
         is_drive = np.isin(points[:, 3], self._statement.drives)
-        for first in range(0, len(fields := np.flatnonzero(~is_drive)), most):
-            own = fields[first : first + most]
+        for block in blocks(len(fields := np.flatnonzero(~is_drive)), most):
+            own = fields[block]
             matrices[own] = (self._plain_rows if self._statement.plain else self._any_rows)(points[own])
         if is_drive.any():
             matrices[is_drive] = self._drive_rows(points[is_drive])
@@ -103,9 +105,7 @@ class Matrices:
     def mean_gram(self, number: int, cone: Mean) -> Array:
         beam, gain = cone.beam, self._statement.gains[number]
         if cone.regions:
-            directions, weights = map(
-                np.concatenate, zip(*(each.power_quadrature(beam) for each in cone.regions), strict=True)
-            )
+            directions, weights = joined([each.power_quadrature(beam) for each in cone.regions])
             weights = weights / weights.sum()
         elif not self._statement.plain:
             return np.asarray(gain**2 * self._basis_beams[id(beam)].power_gram().real)
@@ -118,7 +118,7 @@ class Matrices:
                 gain**2 * sum(part.T @ (part.T @ mutual).T for part in (currents.real, currents.imag))
             )
         points, gram = numbered(directions, number), np.zeros((self._size, self._size), order="F")
-        for first in range(0, len(points), most := 20_000 if self._lattice else 4 * BLOCK // self._size):
-            rows, scales = self.rows(points[first : first + most]), weights[first : first + most] ** 0.5
+        for block in blocks(len(points), 20_000 if self._lattice else 4 * BLOCK // self._size):
+            rows, scales = self.rows(points[block]), weights[block] ** 0.5
             gram += rows.gram(scales, np.zeros((len(scales), self.height)))
         return gram

@@ -10,7 +10,7 @@ from antopt.arrays.conic.symmetry import folded
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.uv_grid import directions_of, grid_field
-from antopt.arrays.regions.caps import top_deg
+from antopt.arrays.regions.caps import is_upper
 from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.region import Region, spread
 from antopt.arrays.regions.zones import Zone
@@ -26,7 +26,7 @@ def _side(beam: Beam) -> float:
 
 def _on_grid(site: Site, region: Region) -> bool:
     fits = site.is_plain and site.beam.setup.flat and _side(site.beam) * 2 * PER_LOBE[0] < MOST_CELLS
-    return fits and isinstance(region, Zone) and top_deg(region.lit(site.beam).caps) <= 90 + 1e-9
+    return fits and isinstance(region, Zone) and is_upper(region.lit(site.beam).caps)
 
 
 def outline(site: Site, region: Region, most: int) -> Array:

@@ -1,6 +1,6 @@
 """The field of a batch of designs in any direction, and how it changes with the variables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self
@@ -24,6 +24,11 @@ Pull = Callable[[Array | None, Array | None], Array]
 
 A slope s by a complex weight w means d(value) = Re(s dw).
 """
+
+
+def blocks(count: int, most: int) -> Iterator[slice]:
+    """Slices that take many rows a few at a time, to bound the memory."""
+    return (slice(first, first + most) for first in range(0, count, most))
 
 
 def no_slopes(by_weights: Array | None, by_positions: Array | None) -> Array:
@@ -81,9 +86,7 @@ class Sources:
         if not self.model.shared_pattern and len(directions) > (
             most := MAX_PHASORS // self.weights.shape[1] + 1
         ):
-            return np.hstack(
-                [self.field(directions[first : first + most]) for first in range(0, len(directions), most)]
-            )
+            return np.hstack([self.field(directions[b]) for b in blocks(len(directions), most)])
         factor = self.element_factor(directions)
         if factor is None or factor.shape[2] == 1:
             field = self._array_factor(directions)[..., None]
@@ -124,14 +127,14 @@ class Sources:
         """A weighted sum of a power of the intensity, (batch,)."""
         if len(directions) <= (most := MAX_PHASORS // (4 * len(self)) + 1):
             return np.asarray(self.intensity(directions) ** exponent @ weights)
-        blocks = (slice(first, first + most) for first in range(0, len(directions), most))
-        return np.asarray(sum(self.mean_intensity(directions[b], weights[b], exponent) for b in blocks))
+        parts = blocks(len(directions), most)
+        return np.asarray(sum(self.mean_intensity(directions[b], weights[b], exponent) for b in parts))
 
     def field_slope(self, directions: Array, factors: Array, summed: bool = False) -> Array:
         """The slope of Re(factors . field) in each direction, (d, n), or of their sum, (1, n)."""
         if summed and len(directions) > (most := MAX_PHASORS // self.weights.size + 1):
-            blocks = (slice(first, first + most) for first in range(0, len(directions), most))
-            return np.asarray(sum(self.field_slope(directions[b], factors[b], summed) for b in blocks))
+            parts = blocks(len(directions), most)
+            return np.asarray(sum(self.field_slope(directions[b], factors[b], summed) for b in parts))
         steering = self.steering(directions)
         by_currents = (
             factors * steering[:, 0] if factors.shape[1] == 1 else (factors[:, None] @ steering)[:, 0]
@@ -155,7 +158,7 @@ class Sources:
     def gram(self, directions: Array, weights: Array) -> Array:
         """For designs that share their positions: their fields' weighted inner products, (batch, batch)."""
         total, most = np.zeros((len(self), len(self)), complex), MAX_PHASORS // max(self.weights.shape) + 1
-        for block in (slice(first, first + most) for first in range(0, len(directions), most)):
+        for block in blocks(len(directions), most):
             rows = (self.responses(directions[block]) * weights[block, None, None] ** 0.5).reshape(
                 -1, len(self)
             )

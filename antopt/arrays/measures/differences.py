@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
+from antopt.arrays.field.sources import blocks
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
 
@@ -35,7 +36,7 @@ def differenced(values: Callable[[Beam], Array], beam: Beam) -> Terms:
     )
     steps, most = STEP / np.where(rates > 0, rates, 1), BLOCK // beam.weights.size + 1
     here, moved = np.array(values(beam), dtype=float).ravel(), []
-    for block in (slice(first, first + most) for first in range(0, len(steps), most)):
+    for block in blocks(len(steps), most):
         near = replace(
             beam,
             positions=np.ascontiguousarray(beam.positions + steps[block, None, None] * by_positions[block]),

@@ -7,6 +7,7 @@ from antopt.arrays.field.sources import TINY
 from antopt.arrays.measures.cones import Cone, Floor, Mean, Peak
 from antopt.arrays.measures.measure import DB_PER_NEPER, Measure, SmoothMeasure, decibels, root
 from antopt.arrays.regions.region import Directions, Region, soft_maximum
+from antopt.arrays.regions.zones import joined
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
 
@@ -127,7 +128,7 @@ class MeanLevel(SmoothMeasure):
             for region in self.regions
             if not (region.mirror and beam.even)
         ]
-        directions, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
+        directions, weights = joined(parts)
         return directions, weights / weights.sum()
 
     def values(self, beam: Beam) -> Array:

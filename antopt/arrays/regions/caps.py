@@ -97,6 +97,11 @@ def top_deg(caps: Caps) -> float:
     return min(180, *(float(angles_deg(cap.axis)[0]) + cap.angle_deg for cap in caps))
 
 
+def is_upper(caps: Caps) -> bool:
+    """No direction is below the xy plane."""
+    return top_deg(caps) <= 90 + 1e-9
+
+
 def tangents(directions: Array) -> tuple[Array, Array]:
     """Unit vectors along theta and phi, (..., 3) each."""
     x, y, z = np.moveaxis(directions, -1, 0)

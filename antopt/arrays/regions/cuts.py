@@ -83,6 +83,12 @@ def meridian(phi_deg: float) -> Plane:
     return Plane((0, 0, 1), (round(math.cos(phi), 15), round(math.sin(phi), 15), 0))
 
 
+def angles_along(plane: Plane, directions: Array) -> Array:
+    """In degrees, of directions that lie in the plane."""
+    offsets = directions - plane.centre
+    return np.asarray(np.degrees(np.arctan2(offsets @ plane.ninety, offsets @ plane.zero)))
+
+
 @dataclass(frozen=True)
 class Arc(Region):
     """The angles of a plane from start to stop. With `past_null`, only those past the first minimum."""
@@ -105,8 +111,7 @@ class Arc(Region):
 
     def contains(self, directions: Array) -> Array:
         low, high = sorted((self.start_deg, self.stop_deg))
-        offsets = directions - self.plane.centre
-        angles = np.degrees(np.arctan2(offsets @ self.plane.ninety, offsets @ self.plane.zero))
+        angles = angles_along(self.plane, directions)
         on_circle = np.abs(self.plane.direction(angles) - directions).max(axis=1) < 1e-7
         return np.asarray(on_circle & ((angles - low + 1e-7) % 360 <= high - low + 2e-7))
 

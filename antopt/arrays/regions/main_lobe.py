@@ -10,7 +10,7 @@ from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.uv_grid import directions_of
 from antopt.arrays.regions.caps import tangents, top_deg
-from antopt.arrays.regions.cuts import Arc
+from antopt.arrays.regions.cuts import Arc, angles_along
 from antopt.arrays.regions.rays import intensities, step_rad, vertex, walk
 from antopt.arrays.regions.summits import climbed
 from antopt.arrays.regions.zones import CONTENDER, Zone, distinct, joined
@@ -48,7 +48,7 @@ class CutLobe:
 
     def _angles_deg(self, directions: Array) -> Array:
         view = self._view
-        angles = np.degrees(np.arctan2(directions @ view.plane.ninety, directions @ view.plane.zero))
+        angles = angles_along(view.plane, directions)
         return np.asarray((angles - view.start_deg + 1e-6) % 360 + view.start_deg - 1e-6)
 
     def _peak_deg(self) -> float:

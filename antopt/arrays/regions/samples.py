@@ -3,7 +3,7 @@
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
-from antopt.arrays.regions.cuts import Arc
+from antopt.arrays.regions.cuts import Arc, angles_along
 from antopt.arrays.regions.region import Directions, Region
 from antopt.arrays.regions.zones import Zone
 from antopt.core.space import Array
@@ -36,7 +36,6 @@ def at_samples(region: Region, sampled: Array, step_deg: float) -> Region:
     if not isinstance(region, Arc):
         return region
     held, (low, high) = sampled[region.contains(sampled)], sorted((region.start_deg, region.stop_deg))
-    offsets = held - region.plane.centre
-    angles = np.degrees(np.arctan2(offsets @ region.plane.ninety, offsets @ region.plane.zero))
+    angles = angles_along(region.plane, held)
     gaps = np.diff(np.sort([0, *((angles - low + 1e-6) % 360), high - low]))
     return Samples(region, np.vstack([held, region.edges()])) if gaps.max() <= 1.01 * step_deg else region

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
-from antopt.arrays.regions.cuts import Arc
+from antopt.arrays.regions.cuts import Arc, angles_along
 from antopt.arrays.regions.region import Region
 from antopt.arrays.regions.zones import Zone
 from antopt.core.space import Array
@@ -74,7 +74,7 @@ class Sloped(Region):
             cast(Arc, getattr(self.bare, "whole", self.bare)).plane,
             sum(self.span_deg) / 2 - 180,
         )
-        angles = np.degrees(np.arctan2(directions @ plane.ninety, directions @ plane.zero))
+        angles = angles_along(plane, directions)
         return np.asarray((angles - opposite) % 360 + opposite)
 
     def gains(self, directions: Array) -> Array:

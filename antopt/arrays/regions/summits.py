@@ -9,7 +9,7 @@ import numpy as np
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.uv_grid import directions_of, grid_axis
-from antopt.arrays.regions.caps import Caps, inside, top_deg
+from antopt.arrays.regions.caps import Caps, inside, is_upper, top_deg
 from antopt.core.space import Array
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ ROUNDS = 40
 
 
 def on_uv_grid(caps: Caps, beam: Beam) -> bool:
-    return beam.has_grid and top_deg(caps) <= 90 + 1e-9
+    return beam.has_grid and is_upper(caps)
 
 
 @functools.lru_cache(maxsize=8)
@@ -66,7 +66,7 @@ def _samples(caps: Caps, beam: Beam) -> tuple[Array, Chart, Array]:
             directions_of,
             beam.grid_power * grid_gains(caps, beam.model, extent, per_lobe),
         )
-    chart, radius_rad = (_upper_half, np.pi / 2) if top_deg(caps) <= 90 + 1e-9 else (_whole_sphere, np.pi)
+    chart, radius_rad = (_upper_half, np.pi / 2) if is_upper(caps) else (_whole_sphere, np.pi)
     axis, held = _cells(caps, chart, extent * radius_rad, per_lobe)
     samples, most = np.zeros(held.shape), 2**18 // len(axis) + 1
     for first in range(0, len(axis), most):

@@ -9,7 +9,7 @@ import numpy as np
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
-from antopt.arrays.regions.caps import ZENITH, Cap, direction, inside, rims_of, top_deg
+from antopt.arrays.regions.caps import ZENITH, Cap, direction, inside, is_upper, rims_of, top_deg
 from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.integrals import zone_rule
 from antopt.arrays.regions.region import Region, soft_maximum
@@ -49,7 +49,7 @@ class Zone(Region):
 
     @cached_property
     def _upper_part(self) -> "Zone":
-        return self if top_deg(self.caps) <= 90 + 1e-9 else Zone(*self.caps, Cap(ZENITH, 90))
+        return self if is_upper(self.caps) else Zone(*self.caps, Cap(ZENITH, 90))
 
     def lit(self, beam: Beam) -> "Zone":
         """The part that the elements radiate into, so that a jump at the horizon lies on a rim."""

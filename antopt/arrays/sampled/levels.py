@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from antopt.arrays.field.compiled import compiled
+from antopt.arrays.sampled.samples import order_at
 from antopt.arrays.sampled.spectrum import Spectrum
 from antopt.arrays.sampled.table import Table
 from antopt.core.space import Array
@@ -26,7 +27,7 @@ class Effects(NamedTuple):
 
 
 def from_table(table: Table, values: Array, steps: Array, sharpness: float, memory: bool) -> Effects:
-    kernel, order = compiled("powers"), min(max(round(sharpness / 2), 1), 8)
+    kernel, order = compiled("powers"), min(order_at(sharpness), 8)
     power = kernel.update(table.field, table.columns, table.values, values)
     chosen, top = kernel.highest(power, max(FEWEST, WORK // steps.size))
     if memory:
@@ -64,7 +65,7 @@ def from_spectrum(
     weights = np.empty(len(spectrum.lattice.indices), values.dtype)
     weights[members] = values
     norm, shared = (
-        spectrum(weights.real if spectrum.real else weights, max(round(sharpness / 2), 1)),
+        spectrum(weights.real if spectrum.real else weights, order_at(sharpness)),
         len(members) > 1,
     )
     shares = 1 / (members == members[0]).sum(axis=0) if shared else np.ones(len(values))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from antopt.arrays.field.compiled import compiled
-from antopt.arrays.sampled.samples import Part, Samples, per_lobe_at, sample
+from antopt.arrays.sampled.samples import Part, Samples, order_at, per_lobe_at, sample
 from antopt.arrays.variables.layouts import SharedSlack, along_x
 from antopt.arrays.variables.planar import FreePlanar
 from antopt.core.moves import Placement
@@ -91,7 +91,7 @@ def in_plane(layout: FreePlanar, parts: Sequence[Part], gap: float, radius: floa
     def level(places: Array, sharpness: float) -> tuple[float, Array]:
         (u, v, gains, edges, edge_gains), order = (
             samples(per_lobe_at(sharpness)),
-            max(round(sharpness / 2), 1),
+            order_at(sharpness),
         )
         across, along = kernel.waves(u, places[:, 0].copy()), kernel.waves(v, places[:, 1].copy())
         on_edges = compiled().phasors(np.column_stack([places, np.zeros(len(places))]), edges)

@@ -10,7 +10,7 @@ from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.uv_grid import directions_of
 from antopt.arrays.goals import Goal
 from antopt.arrays.measures.cones import Peak
-from antopt.arrays.regions.caps import top_deg
+from antopt.arrays.regions.caps import is_upper
 from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.region import Directions, Region
 from antopt.arrays.regions.sidelobes import Sidelobes
@@ -23,6 +23,11 @@ ALONG_EDGES = 8  # samples to a lobe. On the main lobe's slope a grid alone woul
 def per_lobe_at(sharpness: float) -> int:
     """The sharper a norm, the finer its grid must be."""
     return 3 if sharpness <= 12 else 4 if sharpness <= 48 else 6 if sharpness <= 192 else 10
+
+
+def order_at(sharpness: float) -> int:
+    """The whole exponent of the powers, for a p-norm of the amplitudes."""
+    return max(round(sharpness / 2), 1)
 
 
 @dataclass(frozen=True)
@@ -104,7 +109,7 @@ def _on_grid(part: Part, steps: Array) -> Array:
             for at, step in zip(look, steps, strict=False)
         ))  # fmt: skip
         upper = directions_of(u[seen := np.hypot(u, v) < 1], v[seen])
-        both = np.vstack([upper, upper * [1, 1, -1]]) if top_deg(view.caps) > 90 + 1e-9 else upper
+        both = upper if is_upper(view.caps) else np.vstack([upper, upper * [1, 1, -1]])
         return np.vstack([part.held(both[view.contains(both)]), part.edges(True)])
     if isinstance(view, Arc) and np.isinf(steps).any():
         directions = part.held(view.quadrature(site.beam, 2 / steps.min() / site.beam.setup.extent)[0])

@@ -10,7 +10,7 @@ import numpy as np
 
 from antopt.core.errors import InputError, describe
 from antopt.formats.patterns.far_field import Field, complex_pairs, numbers_on, numeric_rows
-from antopt.formats.tables import is_number
+from antopt.formats.tables import is_number, number_in
 from antopt.formats.text import plain_name
 from antopt.formats.units import hertz, metres
 
@@ -97,7 +97,7 @@ def read_index(path: Path, lines: list[str]) -> list[Listed]:
             listed.append(
                 Listed(
                     _beside(path, name),
-                    [float(cell.lstrip("'").replace("\N{MINUS SIGN}", "-")) for cell in place] or None,
+                    [*map(number_in, place)] or None,
                 )
             )
     return listed

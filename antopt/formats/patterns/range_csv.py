@@ -17,7 +17,7 @@ from antopt.formats.complex_columns import Parts
 from antopt.formats.patterns import components
 from antopt.formats.patterns.far_field import Field
 from antopt.formats.table_files import read_table
-from antopt.formats.tables import Table, is_number
+from antopt.formats.tables import Table, is_number, number_in
 from antopt.formats.text import natural_key
 from antopt.formats.units import HERTZ, hertz
 
@@ -239,9 +239,7 @@ def _pieces(table: Table, on_cut: OnCut, words: list[str]) -> Iterator[tuple[str
 def _in_order(names: list[str], path: Path, account: Account) -> list[str]:
     """Numbers go by value, and names keep the file's order."""
     if all(map(is_number, names)):
-        return sorted(
-            names, key=lambda name: float(name.lstrip("'").replace(",", ".").replace("\N{MINUS SIGN}", "-"))
-        )
+        return sorted(names, key=number_in)
     if len({re.sub(r"\d+", "", name) for name in names}) == 1 and names != sorted(names, key=natural_key):
         account.warnings.append(
             f"The ports of {path.name} keep its own order, which is not that of their numbers: {listed(names)}."

@@ -27,7 +27,7 @@ function bestDesign(main, problem, alone) {
   if (problem.beams.length) beamPicker(main, problem);
   if (!problem.rivals) return;
   const rivals = el("div", { className: "plots rivals" });
-  main.append(el("h2", {}, "The leading solvers' best designs"), rivals);
+  main.append(el("h2", {}, "The solvers' best designs"), rivals);
   drawFigure(rivals, problem.rivals, null, true);
 }
 

@@ -126,7 +126,7 @@ def _opening(task: antopt.Task, optima: _Optima, second: Array) -> Iterator[tupl
 
 def search(task: antopt.Task) -> None:
     space = task.space
-    start = space.sample(task.rng, 1)[0] if space.start is None else space.start
+    start = shared.first_point(task)
     fresh, second = start, _drawn(task)
     if task.offers(antopt.Separable):
         # A regular layout is a stationary point, which a descent would never leave; and a drawn one may be better.

@@ -7,6 +7,7 @@ import numpy as np
 
 import antopt
 from antopt import Array
+from antopt_solvers import shared
 from antopt_solvers.auto import hopping
 from antopt_solvers.local import smooth, sqp
 from antopt_solvers.local.reweigh import reweighed
@@ -50,8 +51,7 @@ def _melt(task: antopt.Task, x: Array) -> None:
 
 
 def search(task: antopt.Task) -> None:
-    rng, space = task.rng, task.space
-    start = space.sample(rng, 1)[0] if space.start is None else space.start
+    rng, start = task.rng, shared.first_point(task)
     # Planar layouts must get well away from their lattice, each time; the others build on what they have.
     moves = not task.offers(antopt.Separable) or (
         len(task.blocks().geometry) and not task.offers(antopt.Minimax)

@@ -4,6 +4,7 @@ import numpy as np
 
 import antopt
 from antopt import Array
+from antopt_solvers import shared
 from antopt_solvers.auto import hopping, large, tabu
 from antopt_solvers.local import smooth, sqp
 
@@ -20,7 +21,7 @@ def search(task: antopt.Task) -> None:
         else:
             sqp.descend(part, np.asarray(part.space.start))
 
-    x = space.sample(task.rng, 1)[0] if space.start is None else space.start
+    x = shared.first_point(task)
     while True:
         for free, step in ((~space.discrete, descend), (space.discrete, tabu.search)):
             found = task.subtask(step, space=only(free, x), budget=600)

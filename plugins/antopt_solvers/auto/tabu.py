@@ -34,7 +34,7 @@ def search(task: antopt.Task) -> None:
     """Take the best step of one in one variable, uphill too; a changed variable then rests for a while."""
     space, rng = task.space, task.rng
     free = np.flatnonzero(space.discrete & (space.upper > space.lower))
-    x = space.sample(rng, 1)[0] if space.start is None else space.start.copy()
+    x = shared.first_point(task)
     task.evaluate(x)
     weight, resting, stalled = shared.penalty_weight(task), np.zeros(space.size), 0
     best, least = x, np.inf

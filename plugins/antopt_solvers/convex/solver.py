@@ -184,7 +184,7 @@ class ConeProgram(shared.Wrapper):
         from antopt_solvers.convex import cutting, quotients
 
         refine = cutting.refine if task.offers(antopt.Convex) else quotients.refine
-        x = task.space.sample(task.rng, 1)[0] if task.space.start is None else task.space.start
+        x = shared.first_point(task)
         start, limits = task.evaluate(x), set(range(1, len(task.constraints) + 1))
         if refine(task, x, {0}, min(start.objectives[0, 0], 0), self.gap_db, self.rounds):
             return True

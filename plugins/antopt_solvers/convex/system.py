@@ -1,8 +1,8 @@
 """A program at finitely many points, in standard form: minimise t, with h + G u in the cones.
 
 The unknowns u are z, then t, then under lifts a ceiling on |z|, then for an amplitude ratio the largest amplitude.
- The cones are the balls, the
-amplitudes' inequalities and the points. A lowered output's have the head t, and a limited one's the head 1.
+The cones are the balls, the amplitudes' inequalities and the points.
+A lowered output's have the head t, and a limited one's the head 1.
 """
 
 from dataclasses import dataclass

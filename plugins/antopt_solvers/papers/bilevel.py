@@ -99,7 +99,7 @@ class Bilevel(shared.Wrapper):
         return shared.needs_real_variables(problem) if free else "needs free complex weights"
 
     def solve(self, task: antopt.Task) -> None:
-        start = task.space.sample(task.rng, 1)[0] if task.space.start is None else task.space.start
+        start = shared.first_point(task)
         task.evaluate(start)
         shares = np.full(len(start), self.jitter / 10)
         shares[task.blocks().geometry] = self.jitter
