@@ -132,3 +132,19 @@ def test_a_limit_does_not_make_a_solver_pay_twice_for_a_design(solver):
         constraints=[antopt.Constraint("sum", "", tolerance=0.001, limit=2, at_least=True)],
     )
     assert antopt.solve(problem, solver, budget=40).evaluations == len(calls) == 40
+
+
+def test_failed_designs_do_not_lure_a_search_that_starts_outside_its_limit():
+    def patch(x):
+        length, width, feed = x
+        match = 4 * (length - 29.2) ** 2 + (feed - 7.1) ** 2 + 0.05 * (width - 36) ** 2
+        return np.nan if feed > length / 3 else {"match": match, "width": width}
+
+    problem = antopt.Simulation(
+        patch,
+        antopt.Space([25, 30, 2], [35, 45, 12], start=[32, 38, 10.4]),
+        objectives="match",
+        constraints=antopt.Constraint("width", tolerance=0.1, limit=39, at_least=True),
+    )
+    record = antopt.solve(problem, budget=60)
+    assert (record.feasible, record.value) == (True, approx(0.05 * 3**2, abs=0.05))

@@ -29,6 +29,7 @@ class _Mended(Outputs):
     def __init__(self, task: antopt.Task, memory: int) -> None:
         super().__init__(task, memory)
         self._sound: dict[bytes, tuple[Array, Array]] = {}
+        self._last_sound = task.evaluations
         # The first designs only probe about the start.
         self._best, self._since = task.best, task.evaluations + 2 * task.space.size
 
@@ -39,9 +40,12 @@ class _Mended(Outputs):
         if task.evaluations - self._since > self.patience * max(len(unit), 3):
             raise shared.Diverged
         if (values < shared.HUGE).all():
+            if unit.tobytes() not in self._sound:
+                self._last_sound = task.evaluations
             self._sound[unit.tobytes()] = unit.copy(), values
             return values
-        if not self._sound:
+        # Once its models rest on guesses alone, nothing leads it back from among the failures.
+        if not self._sound or task.evaluations - self._last_sound > 2 * len(unit) + 1:
             raise shared.Diverged
         places, found = map(np.array, zip(*self._sound.values(), strict=True))
         nearest = np.argsort(np.linalg.norm(places - unit, axis=1))[: (len(unit) + 1) * (len(unit) + 2) // 2]
