@@ -23,7 +23,7 @@ from antopt.runs.fronts import front_fields
 from antopt.runs.record import Goal, Record, Status, Trace
 
 FORMAT = 1
-EDITION = 3
+EDITION = 4
 """Raise it when the pages change. Those of earlier editions get a note, and do not fail."""
 CURVE_POINTS = 24
 

@@ -92,22 +92,24 @@ class Place:
         return f"{self.rank}{'=' * self.tied}"
 
 
-def places(entries: Sequence[Standing]) -> list[Place]:
-    """One problem's standings, ranked within each track.
+def ranked(entries: Sequence[Standing]) -> list[Place]:
+    """Standings from the best to the worst, with their ranks.
 
     The leader is tested against all below it, with Holm's correction. Those next to it that do not differ
     share its rank, and the first that does differ leads the rest.
     """
-    result = []
-    for track in TRACKS:
-        rest, rank = [entry for entry in entries if not entry.skipped and entry.track == track], 1
-        while rest:
-            differs = holm([p_value(rest[0], other) for other in rest[1:]]) < LEVEL
-            # However few the runs, no solver ties with one that has a result when it has none.
-            differs |= np.array(
-                [bool(rest[0].feasible) and not other.feasible for other in rest[1:]], dtype=bool
-            )
-            count = 1 + int(np.argmax(np.append(differs, True)))
-            result += [Place(entry, rank, count > 1) for entry in rest[:count]]
-            rest, rank = rest[count:], rank + count
+    result: list[Place] = []
+    rest = [entry for entry in entries if not entry.skipped]
+    while rest:
+        differs = holm([p_value(rest[0], other) for other in rest[1:]]) < LEVEL
+        # However few the runs, no solver ties with one that has a result when it has none.
+        differs |= np.array([bool(rest[0].feasible) and not other.feasible for other in rest[1:]], dtype=bool)
+        count, rank = 1 + int(np.argmax(np.append(differs, True))), len(result) + 1
+        result += [Place(entry, rank, count > 1) for entry in rest[:count]]
+        rest = rest[count:]
     return result
+
+
+def places(entries: Sequence[Standing]) -> list[Place]:
+    """One problem's standings, ranked within each track."""
+    return [place for track in TRACKS for place in ranked([each for each in entries if each.track == track])]

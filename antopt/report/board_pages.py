@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from antopt.bench.boards import Board
 from antopt.bench.overall import showings
-from antopt.bench.statistics import TRACKS, places, too_few_seeds
+from antopt.bench.statistics import TRACKS, places, ranked, too_few_seeds
 from antopt.bench.summary import Standing, sign_of
 from antopt.core.best_known import FOLDER, BestKnown, file_stem
 from antopt.core.specs import split_spec
@@ -105,6 +105,15 @@ def _track(board: Board, track: str) -> Iterator[str]:
         yield from ["", f"{opening}: {', '.join(text(entry.solver) for entry in entries)}."] * bool(entries)
 
 
+def _together(board: Board) -> list[str]:
+    """Both tracks had the same budget, so a method that measures can be set against those that only evaluate."""
+    field = ranked([entry for entry in board.standings if entry.feasible])
+    order = "; ".join(f"{place.label} {text(place.entry.solver)}" for place in field)
+    return ["", "## Both tracks", "", f"Ranked together: {order}."] * (
+        len({place.entry.track for place in field}) > 1
+    )
+
+
 def _page(board: Board, boards: Mapping[str, Board], known: Mapping[str, BestKnown]) -> str:
     first = board.goals[0]
     goal = f"{first.sense.title().replace('ize', 'ise')} {text(first.name)}"
@@ -112,6 +121,7 @@ def _page(board: Board, boards: Mapping[str, Board], known: Mapping[str, BestKno
     lines = [f"# {text(board.name)}", "", f"{goal}, in {board.budget:,} evaluations. A rank with = is a tie."]
     lines += _table(["Paper", "Its design, rescored", "Best known"], [_figures(board, known)])
     lines += [line for track in TRACKS for line in _track(board, track)]
+    lines += _together(board)
     lines += [f"\n{line}" for line in too_few_seeds(board.standings)]
     kin = [
         f"[{text(other.name)} at {other.budget:,}]({stem}.md)"

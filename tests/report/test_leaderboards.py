@@ -22,6 +22,7 @@ def test_leaderboards_merge_verify_and_catch_edits(study, cli, monkeypatch):
     (path,) = Path("leaderboards").glob("blank*.json")
     assert "=SUM(1)&#124;&#60;/script&#62;" in path.with_suffix(".md").read_text()
     assert path.name == "blank-thinned15_400.json"
+    assert "Ranked together: 1 auto; 2" in path.with_suffix(".md").read_text()
     assert (
         "| -16 | -15.325 | [-17.138](best-known/blank-thinned15.json) |"
         in path.with_suffix(".md").read_text()
