@@ -148,3 +148,10 @@ def test_failed_designs_do_not_lure_a_search_that_starts_outside_its_limit():
     )
     record = antopt.solve(problem, budget=60)
     assert (record.feasible, record.value) == (True, approx(0.05 * 3**2, abs=0.05))
+
+
+@pytest.mark.slow
+def test_models_that_creep_give_way_to_a_global_search():
+    pytest.importorskip("PyNEC")
+    values = [antopt.solve("blank-yagi6:model=nec", budget=300, seed=seed).value for seed in (101, 102, 103)]
+    assert np.median(values) < -12.5  # COBYQA alone ends at -11.9

@@ -10,6 +10,7 @@ from antopt_solvers import shared
 from antopt_solvers.libraries.scipy import COBYQA, Outputs
 
 PATIENCE = 4  # designs per variable without a better one
+WORTHWHILE = 0.05  # of all that has been gained
 
 
 def _predicted(offsets: Array, values: Array) -> Array:
@@ -29,13 +30,20 @@ class _Mended(Outputs):
     def __init__(self, task: antopt.Task, memory: int) -> None:
         super().__init__(task, memory)
         self._sound: dict[bytes, tuple[Array, Array]] = {}
-        self._last_sound = task.evaluations
+        self._first, self._last_sound = task.best, task.evaluations
         # The first designs only probe about the start.
         self._best, self._since = task.best, task.evaluations + 2 * task.space.size
 
+    def _has_progressed(self) -> bool:
+        """Under limits, the models can creep on by tiny gains for the whole budget."""
+        best, before, first = self.task.best, self._best, self._first
+        if best is before or not (self.task.constraints and best and before and first) or before.violation:
+            return best is not before
+        return before.rank[1] - best.rank[1] > WORTHWHILE * abs(first.rank[1] - before.rank[1])
+
     def values(self, unit: Array) -> Array:
         task, values = self.task, super().values(unit)
-        if task.best is not self._best:
+        if self._has_progressed():
             self._best, self._since = task.best, max(self._since, task.evaluations)
         if task.evaluations - self._since > self.patience * max(len(unit), 3):
             raise shared.Diverged
