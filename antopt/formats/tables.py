@@ -96,14 +96,15 @@ class Table:
         with contextlib.suppress(ValueError):
             if np.isfinite(values := np.array(texts, dtype=float)).all() and "_" not in "".join(texts):
                 return values
-        texts = [_plain(text) for text in texts]
-        values = np.array([number_in(t) if is_number(t) else math.nan for t in texts])
+        values = np.array([number_in(text) if is_number(text) else math.nan for text in texts])
         if not np.isfinite(values).all():
             index = int(np.isfinite(values).argmin())
             place = f"{self.path}, line {self.rows[index][0]}"
-            raise InputError(f"{place}: {self.name(column)} is {texts[index][:40]!r}, which is not a number.")
+            raise InputError(
+                f"{place}: {self.name(column)} is {_plain(texts[index])[:40]!r}, which is not a number."
+            )
         if (comma := next((index for index, text in enumerate(texts) if "," in text), None)) is not None:
-            self._check_decimal_commas(self.rows[comma][0], texts[comma])
+            self._check_decimal_commas(self.rows[comma][0], _plain(texts[comma]))
         return values
 
     @cached_property
