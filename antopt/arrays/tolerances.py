@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
-from antopt.arrays.field.sources import blocks
+from antopt.arrays.field.memory import blocks
 from antopt.arrays.goals import Goal, outputs
 from antopt.arrays.measures.levels import MaskExcess
 from antopt.arrays.measures.measure import decibels

@@ -51,7 +51,7 @@ class Keeper:
         self.archive: Archive | None = None
         self.proofs: list[Proof] = []
         self.archiving = len(problem.objectives) > 1
-        self._tolerances = [constraint.tolerance for constraint in problem.constraints]
+        self._tolerances = np.array([constraint.tolerance for constraint in problem.constraints])
         if self.archiving:
             corner, signs = problem.reference.corner, [objective.sign for objective in problem.objectives]
             self.archive = Archive(
@@ -59,7 +59,7 @@ class Keeper:
             )
 
     def violation(self, result: Evaluation) -> Array:
-        if not self._tolerances:
+        if not len(self._tolerances):
             return np.zeros(len(result.objectives))
         return np.asarray(np.maximum(result.constraints / self._tolerances - ROUNDING, 0).sum(axis=1))
 

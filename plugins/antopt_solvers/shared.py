@@ -45,13 +45,18 @@ def first_point(task: antopt.Task) -> Array:
     return task.space.sample(task.rng, 1)[0] if task.space.start is None else task.space.start.copy()
 
 
+def first_unit(task: antopt.Task) -> Array:
+    """The same in the unit cube."""
+    space = task.space
+    return task.rng.random(space.size) if space.start is None else space.to_unit(space.start)
+
+
 def restart(task: antopt.Task, attempt: Callable[[Array], object], attempts: int | None = None) -> None:
     """Run attempts until the task ends, so that a budget means the same for local and global methods.
 
     Each gets a point of the unit cube: first the start, then random points.
     """
-    space = task.space
-    unit = task.rng.random(space.size) if space.start is None else space.to_unit(space.start)
+    space, unit = task.space, first_unit(task)
     with quietly():
         if not task.evaluations:  # penalties take their size from a first value
             task.evaluate(space.from_unit(unit))

@@ -23,8 +23,7 @@ from antopt.arrays.measures.shapes import ShapeError
 from antopt.arrays.measures.worst import Worst
 from antopt.arrays.models.model import Model
 from antopt.arrays.regions.cuts import Arc
-from antopt.arrays.regions.region import Directions, Region
-from antopt.arrays.regions.zones import joined
+from antopt.arrays.regions.region import Directions, Region, joined
 from antopt.arrays.variables.excitations import FreePhases, Taper
 from antopt.arrays.variables.mapping import Variables
 from antopt.core.programs import Fractions, Ratios

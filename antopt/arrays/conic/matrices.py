@@ -10,11 +10,11 @@ from antopt.arrays.conic.statement import Statement, require
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.lattice import lattice_of
+from antopt.arrays.field.memory import blocks
 from antopt.arrays.field.patterned import PatternedBeam
 from antopt.arrays.field.power import sincs
-from antopt.arrays.field.sources import blocks
 from antopt.arrays.measures.cones import Mean
-from antopt.arrays.regions.zones import joined
+from antopt.arrays.regions.region import joined
 from antopt.core.programs import Rows
 from antopt.core.space import Array
 

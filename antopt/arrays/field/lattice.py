@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from antopt.arrays.field.compiled import compiled
+from antopt.arrays.field.memory import blocks
 from antopt.core.space import Array
 
 FEWEST = 200  # elements; with fewer, the direct sum is as fast
@@ -40,8 +41,8 @@ class Lattice:
 
     def field(self, currents: Array, directions: Array) -> Array:
         slots, parts = self.spread(currents), []
-        for first in range(0, len(directions), BLOCK):
-            across, along = self.waves(directions[first : first + BLOCK], self.shape)
+        for block in blocks(len(directions), BLOCK):
+            across, along = self.waves(directions[block], self.shape)
             parts.append(np.einsum("dj,dj->d", across @ slots, along))
         return np.asarray(np.concatenate(parts) * np.exp(2j * np.pi * directions @ self.origin))
 

@@ -1,6 +1,6 @@
 """The field of a batch of designs in any direction, and how it changes with the variables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self
@@ -9,6 +9,7 @@ import numpy as np
 
 from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.lattice import Lattice, lattice_of
+from antopt.arrays.field.memory import blocks
 from antopt.arrays.field.setup import Setup
 from antopt.core.space import Array
 
@@ -24,11 +25,6 @@ Pull = Callable[[Array | None, Array | None], Array]
 
 A slope s by a complex weight w means d(value) = Re(s dw).
 """
-
-
-def blocks(count: int, most: int) -> Iterator[slice]:
-    """Slices that take many rows a few at a time, to bound the memory."""
-    return (slice(first, first + most) for first in range(0, count, most))
 
 
 def no_slopes(by_weights: Array | None, by_positions: Array | None) -> Array:

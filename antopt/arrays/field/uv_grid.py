@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from antopt.arrays.field.compiled import compiled
+from antopt.arrays.field.memory import blocks
 from antopt.core.space import Array
 
 BLOCK = 512  # elements at a time, which bounds the memory
@@ -24,10 +25,8 @@ def directions_of(u: Array, v: Array) -> Array:
 def grid_field(positions: Array, currents: Array, axis: Array) -> Array:
     """The array factor, indexed [u, v]. The four quadrants share their cosines and sines, which halves the work."""
     half, products = np.ascontiguousarray(axis[len(axis) // 2 :]), None
-    for first in range(0, len(currents), BLOCK):
-        in_u, in_v = compiled("planar").waves(
-            positions[first : first + BLOCK], currents[first : first + BLOCK], half
-        )
+    for block in blocks(len(currents), BLOCK):
+        in_u, in_v = compiled("planar").waves(positions[block], currents[block], half)
         part = in_u.T @ in_v
         products = part if products is None else np.add(products, part, out=products)
     return np.asarray(compiled("planar").quadrants(products))
@@ -59,8 +58,7 @@ def grid_slopes(
     by_currents, by_positions = np.empty(len(currents), complex), np.zeros(positions.shape)
     half, by_v = axis[len(axis) // 2 :], _folded(_folded(factors).T)
     by_u, by_v = np.ascontiguousarray(by_v.T), np.ascontiguousarray(by_v)
-    for first in range(0, len(currents), BLOCK):
-        block = slice(first, first + BLOCK)
+    for block in blocks(len(currents), BLOCK):
         (in_u, u_slopes), (in_v, v_slopes) = (_waves(positions[block, i], half) for i in (0, 1))
         over_v = (in_v.T @ by_v.view(float)).view(complex).T
         by_currents[block] = (in_u * over_v).sum(axis=0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
-from antopt.arrays.field.sources import blocks
+from antopt.arrays.field.memory import blocks
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
 

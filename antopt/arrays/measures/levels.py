@@ -6,8 +6,7 @@ from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.sources import TINY
 from antopt.arrays.measures.cones import Cone, Floor, Mean, Peak
 from antopt.arrays.measures.measure import DB_PER_NEPER, Measure, SmoothMeasure, decibels, root
-from antopt.arrays.regions.region import Directions, Region, soft_maximum
-from antopt.arrays.regions.zones import joined
+from antopt.arrays.regions.region import Directions, Region, joined, soft_maximum
 from antopt.core.capabilities import Terms
 from antopt.core.space import Array
 

@@ -9,6 +9,12 @@ from antopt.arrays.field.sources import TINY
 from antopt.core.space import Array
 
 
+def joined(parts: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """Several sets of directions, each with its heights or weights, as one."""
+    directions, numbers = zip(*parts, strict=True)
+    return np.vstack(directions), np.concatenate(numbers)
+
+
 def soft_maximum(intensities: Array, sharpness: float) -> tuple[float, Array]:
     """The square of the p-norm of the amplitudes, and its derivatives by the intensities."""
     top = intensities.max() + TINY

@@ -11,9 +11,9 @@ import numpy as np
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.regions.cuts import Arc, cell_tops
 from antopt.arrays.regions.main_lobe import CutLobe, MainLobe, SphereLobe, TwinLobes
-from antopt.arrays.regions.region import Region
+from antopt.arrays.regions.region import Region, joined
 from antopt.arrays.regions.split import Split
-from antopt.arrays.regions.zones import Zone, joined
+from antopt.arrays.regions.zones import Zone
 from antopt.core.space import Array
 
 SLIVER = 200  # samples of the whole view's rule, which are too few to stand for a region

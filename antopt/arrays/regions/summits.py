@@ -8,6 +8,7 @@ import numpy as np
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
+from antopt.arrays.field.memory import blocks
 from antopt.arrays.field.uv_grid import directions_of, grid_axis
 from antopt.arrays.regions.caps import Caps, inside, is_upper, top_deg
 from antopt.core.space import Array
@@ -68,11 +69,11 @@ def _samples(caps: Caps, beam: Beam) -> tuple[Array, Chart, Array]:
         )
     chart, radius_rad = (_upper_half, np.pi / 2) if is_upper(caps) else (_whole_sphere, np.pi)
     axis, held = _cells(caps, chart, extent * radius_rad, per_lobe)
-    samples, most = np.zeros(held.shape), 2**18 // len(axis) + 1
-    for first in range(0, len(axis), most):
-        rows, columns = np.nonzero(held[first : first + most])
+    samples = np.zeros(held.shape)
+    for block in blocks(len(axis), 2**18 // len(axis) + 1):
+        rows, columns = np.nonzero(held[block])
         if len(rows):
-            samples[first + rows, columns] = beam.intensity(chart(axis[first + rows], axis[columns]))[0]
+            samples[block][rows, columns] = beam.intensity(chart(axis[block][rows], axis[columns]))[0]
     return axis, chart, samples
 
 

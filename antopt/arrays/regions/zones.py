@@ -12,7 +12,7 @@ from antopt.arrays.field.compiled import compiled
 from antopt.arrays.regions.caps import ZENITH, Cap, direction, inside, is_upper, rims_of, top_deg
 from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.integrals import zone_rule
-from antopt.arrays.regions.region import Region, soft_maximum
+from antopt.arrays.regions.region import Region, joined, soft_maximum
 from antopt.arrays.regions.summits import climbed, grid_gains, grid_starts, hollows, on_uv_grid
 from antopt.core.errors import InputError
 from antopt.core.space import Array
@@ -156,12 +156,6 @@ class Zone(Region):
         return zone_rule(
             self.caps, *((2.8 * beam.detail, 14) if beam.setup.exact else (2.1 * beam.detail, 9))
         )
-
-
-def joined(parts: list[tuple[Array, Array]]) -> tuple[Array, Array]:
-    return np.vstack([directions for directions, _ in parts]), np.concatenate(
-        [heights for _, heights in parts]
-    )
 
 
 def distinct(directions: Array, heights: Array, beam: Beam) -> tuple[Array, Array]:

@@ -73,7 +73,7 @@ class Constant(Block):
         self.values = np.array(values, dtype=float)
 
     def decode(self, X: Array) -> Array:
-        return np.repeat(self.values[None], len(X), axis=0)
+        return self.values[None].repeat(len(X), axis=0)
 
     def pull(self, x: Array, slopes: Array) -> Array:
         return np.empty((len(slopes), 0))

@@ -55,7 +55,7 @@ def search(task: antopt.Task) -> None:
         task.subtask(local, budget=int(np.clip(0.8 * calls, TIGHT + 1, AMPLE / 2) * space.size))
     if space.size < 2:
         return DifferentialEvolution(popsize=20).solve(task)
-    unit = task.rng.random(space.size) if space.start is None else space.to_unit(space.start)
+    unit = shared.first_unit(task)
     with shared.global_generator(task):
         for turn in itertools.count():
             before = task.evaluations

@@ -25,28 +25,13 @@ def _predicted(offsets: Array, values: Array) -> Array:
 class _Mended(Outputs):
     """A failed design gets the values that its neighbours suggest, but never the best. A huge one wrecks the models."""
 
-    patience = np.inf
-
     def __init__(self, task: antopt.Task, memory: int) -> None:
         super().__init__(task, memory)
         self._sound: dict[bytes, tuple[Array, Array]] = {}
-        self._first, self._last_sound = task.best, task.evaluations
-        # The first designs only probe about the start.
-        self._best, self._since = task.best, task.evaluations + 2 * task.space.size
-
-    def _has_progressed(self) -> bool:
-        """Under limits, the models can creep on by tiny gains for the whole budget."""
-        best, before, first = self.task.best, self._best, self._first
-        if best is before or not (self.task.constraints and best and before and first) or before.violation:
-            return best is not before
-        return before.rank[1] - best.rank[1] > WORTHWHILE * abs(first.rank[1] - before.rank[1])
+        self._last_sound = task.evaluations
 
     def values(self, unit: Array) -> Array:
         task, values = self.task, super().values(unit)
-        if self._has_progressed():
-            self._best, self._since = task.best, max(self._since, task.evaluations)
-        if task.evaluations - self._since > self.patience * max(len(unit), 3):
-            raise shared.Diverged
         if (values < shared.HUGE).all():
             if unit.tobytes() not in self._sound:
                 self._last_sound = task.evaluations
@@ -63,7 +48,27 @@ class _Mended(Outputs):
 
 
 class _Watched(_Mended):
-    patience = PATIENCE
+    """Gives up once the designs stop getting better."""
+
+    def __init__(self, task: antopt.Task, memory: int) -> None:
+        super().__init__(task, memory)
+        self._first = self._best = task.best
+        self._since = task.evaluations + 2 * task.space.size  # the first designs only probe about the start
+
+    def _has_progressed(self) -> bool:
+        """Under limits, the models can creep on by tiny gains for the whole budget."""
+        best, before, first = self.task.best, self._best, self._first
+        if best is before or not (self.task.constraints and best and before and first) or before.violation:
+            return best is not before
+        return before.rank[1] - best.rank[1] > WORTHWHILE * abs(first.rank[1] - before.rank[1])
+
+    def values(self, unit: Array) -> Array:
+        task, values = self.task, super().values(unit)
+        if self._has_progressed():
+            self._best, self._since = task.best, max(self._since, task.evaluations)
+        if task.evaluations - self._since > PATIENCE * max(len(unit), 3):
+            raise shared.Diverged
+        return values
 
 
 class Persistent(COBYQA):
