@@ -15,7 +15,7 @@ def study(tmp_path_factory):
         problems=["blank-thinned15"], solvers=["auto", "random", NASTY, "fails"], **settings
     )
     records += antopt.benchmark(
-        problems=["koziel-endfire:form=pareto"], solvers=["epsilon", "random"], **settings
+        problems=["koziel-endfire:form=pareto"], solvers=["epsilon:blends=0.5", "random"], **settings
     )
     antopt.write_report(folder / "out")
     return folder / "out", records
