@@ -15,6 +15,7 @@ from antopt.arrays.measures.levels import MaskExcess, PeakLevel
 from antopt.arrays.measures.measure import Measure, decibels
 from antopt.arrays.measures.shapes import ShapeError
 from antopt.arrays.measures.worst import Worst
+from antopt.arrays.regions.arc_search import nearest
 from antopt.arrays.regions.caps import direction, is_upper
 from antopt.arrays.regions.cuts import AZIMUTH, Arc, Plane, meridian, span_deg
 from antopt.arrays.regions.main_lobe import CutLobe
@@ -105,7 +106,7 @@ def _in_cut(beam: Beam, mark: Mark, plane: Plane, angles_deg: Array) -> list[Ser
     if isinstance(region, Arc) and region.plane == plane:
         ends = np.array([region.start_deg, region.stop_deg])
         if region.past_null:
-            ends[0] = region.maxima(beam, region.intensity(beam), False)[0][0]
+            ends[0] = nearest(region.maxima(beam, region.intensity(beam), False)[0], ends[0])
         return [mark.along(plane, ends + turn) for turn in turns]
     if isinstance(region, CutSidelobes) and isinstance(lobe := region.main_lobe(beam), CutLobe):
         sides = (region.view.start_deg, lobe.nulls_deg[0]), (lobe.nulls_deg[1], region.view.stop_deg)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.signal.windows import chebwin
 
 import antopt
 from antopt import arrays
@@ -31,6 +32,30 @@ def test_line_peak(seed, count, low, width):
     high = min(low + width, 1)
     expected = line_field(arrays.design(positions, weights), np.linspace(low, high, 20_001)).max() ** 2
     assert kernel.line_peak(positions[None], weights[None], low, high, False)[0] == approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("level_db", [50, 60, 70, 80, 100])
+@pytest.mark.parametrize("element", [None, "cosine"])
+@pytest.mark.parametrize("past_null", [False, True])
+def test_a_narrow_first_sidelobe_does_not_hide_between_samples(level_db, element, past_null):
+    rng, ripple = np.random.default_rng(level_db), 10 ** (-level_db / 20)
+    for count in (16, 24, 40):
+        edge = 2 / np.pi * np.arccos(1 / np.cosh(np.arccosh(1 / ripple) / (count - 1)))
+        x, dolph = (np.arange(count) - (count - 1) / 2) / 2, chebwin(count, level_db)
+        arc, _ = arrays.BROADSIDE.both_sides(0 if past_null else np.degrees(np.arcsin(edge)), 90, past_null)
+        problem = arrays.ArrayProblem(
+            layout=arrays.FixedLayout(arrays.along_x(x)),
+            amplitudes=arrays.Taper(count),
+            model=arrays.Cosine(1) if element else None,
+            look=arrays.BROADSIDE.direction(0),
+            goals=[arrays.minimize("level", arrays.PeakLevel(arc))],
+        )
+        for _ in range(30):
+            bump = rng.normal() * np.cos(2 * np.pi * x * (edge + 2 * rng.random() / count))
+            weights = dolph / dolph.sum() + ripple * bump / count
+            weights = np.abs(weights) / weights.max()
+            found = problem.evaluate(weights).objectives[0, 0]
+            assert found == approx(problem.score(weights).objectives["level"], abs=0.01)
 
 
 def peak(design, start, stop, look=0):

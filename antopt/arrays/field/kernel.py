@@ -11,6 +11,8 @@ from antopt.core.space import Array
 SAMPLES_PER_LOBE = 6
 MIN_SAMPLES = 24  # a short region can hold lobes far narrower than the aperture suggests
 CONTENDER = 0.4  # a sampled peak below this share of the highest sample cannot be the highest peak
+# Lobes crowd towards a region's ends, under low sidelobes or superdirectivity, until a null fits between samples.
+END_STEPS, END_ZOOM = 4, 4  # so that many steps at each end are sampled again, that much finer
 TAU = 2 * np.pi
 
 
@@ -114,6 +116,25 @@ def _climb(x: Array, re: Array, im: Array, u: float, left: float, right: float) 
     return u, power
 
 
+@jit("i8(f8[::1], f8[::1], f8[::1], f8, f8, f8, f8[:, ::1], i8)")
+def _add_crowded(
+    x: Array, re: Array, im: Array, low: float, high: float, least: float, maxima: Array, found: int
+) -> int:
+    """Add to the `found` rows of `maxima` those that only fine samples from low to high show; return the new count."""
+    count = END_STEPS * END_ZOOM
+    step = (high - low) / count
+    power = _sample_line(x, re, im, low, step, count + 1)
+    for i in range(1, count):
+        u = low + i * step
+        is_new = step > 0 and power[i] >= least and power[i - 1] < power[i] >= power[i + 1]
+        for row in range(found if is_new else 0):
+            is_new = is_new and abs(maxima[row, 0] - u) > step
+        if is_new:
+            maxima[found, 0], maxima[found, 1] = _climb(x, re, im, u, u - step, u + step)
+            found += 1
+    return found
+
+
 @jit("f8[:, ::1](f8[:, ::1], c16[::1], f8, f8, b1, f8)")
 def line_maxima(
     positions: Array, currents: Array, low: float, high: float, past_null: bool, share: float
@@ -136,7 +157,7 @@ def line_maxima(
     while past_null and begin < count - 1 and power[begin + 1] <= power[begin]:
         begin += 1
     least = share * power[begin:].max()
-    maxima = np.empty((count, 2))
+    maxima = np.empty((count + END_STEPS * END_ZOOM, 2))
     found = 0
     for i in range(begin, count):
         before, after = power[i - 1] if i > begin else -1.0, power[i + 1] if i < count - 1 else -1.0
@@ -148,6 +169,9 @@ def line_maxima(
             u += step * (after - before) / (2 * (2 * power[i] - before - after))
         maxima[found, 0], maxima[found, 1] = _climb(x, re, im, u, left, right)
         found += 1
+    near, window = low + max(begin - END_STEPS, 0) * step, END_STEPS * step
+    found = _add_crowded(x, re, im, near, near + window, least, maxima, found)
+    found = _add_crowded(x, re, im, high - window, high, least, maxima, found)
     return maxima[:found].copy()
 
 

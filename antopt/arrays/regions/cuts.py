@@ -12,14 +12,12 @@ from numpy.typing import ArrayLike
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.gauss import gauss
+from antopt.arrays.regions.arc_search import Along, cell_tops, nearest, tops_along
 from antopt.arrays.regions.region import Directions, Region
 from antopt.core.space import Array
 
 CELLS_PER_LOBE = 2.5
 MIN_CELLS = 10
-
-Along = Callable[[Array], Array]
-"""A function along an arc."""
 
 
 @dataclass(frozen=True)
@@ -168,7 +166,7 @@ class Arc(Region):
         tops, on_edges = edges, at(edges)
         if self.past_null:
             # Edges on the main lobe's slope retreat to the first null, where they do not count.
-            falling = (edges - places[0]) / ((edges[-1] - edges[0]) or 1.0) < 0
+            falling = (edges - nearest(places, edges[0])) / ((edges[-1] - edges[0]) or 1.0) < 0
             retreat = np.maximum(np.arange(len(edges)), np.argmin(np.where(falling, on_edges, np.inf)))
             tops, on_edges = edges[retreat], on_edges[retreat]
         return cell_tops(places, heights, edges, tops, on_edges)
@@ -177,25 +175,8 @@ class Arc(Region):
         """The angles and heights of a function's local maxima, the arc's ends included."""
         count = math.ceil(max(self._lobes(beam), 4) * (48 if exact else 8))
         angles = np.linspace(self.start_deg, self.stop_deg, count + 1)
-        step = abs(angles[1] - angles[0])
-        power = function(angles)
-        if self.past_null:
-            null = int(np.argmax(np.append(np.diff(power) > 0, True)))
-            angles, power = angles[null:], power[null:]
-        low, high = angles.min(), angles.max()
-        padded = np.concatenate([[-np.inf], power, [-np.inf]])
-        places = angles[(power > padded[:-2]) & (power >= padded[2:])]
-        # Each round moves to the top of a parabola through three points of the arc, closer each time.
-        ends = places[(places == low) | (places == high)]
-        for reach in step * np.array([1, 1 / 2, 1 / 8, 1 / 64, 1 / 512] if exact else [1 / 2, 1 / 32]):
-            reach = min(reach, (high - low) / 2)
-            centres = np.clip(places, low + reach, high - reach)
-            before, here, after = function((centres + reach * np.array([[-1], [0], [1]])).ravel()).reshape(
-                3, -1
-            )
-            bend = np.maximum(2 * here - before - after, np.abs(after - before) / 8 + 1e-300)
-            places = np.clip(centres + reach * (after - before) / (2 * bend), low, high)
-        places = np.concatenate([places, ends, [a for a, _ in self._pieces()[1:] if low < a < high]])
+        places, low, high = tops_along(function, angles, self.past_null, exact)
+        places = np.append(places, [a for a, _ in self._pieces()[1:] if low < a < high])
         if (normals := getattr(beam.model, "horizon_normals", None)) is not None:
             places = np.append(places, self._creased_tops(normals, function, low, high))
         return places, function(places)
@@ -244,18 +225,6 @@ class Arc(Region):
     def power_quadrature(self, beam: Beam) -> tuple[Array, Array]:
         fine = 2 if beam.setup.exact else 1
         return self._rule(lambda length: gauss(fine * (3.5 * length * beam.detail + 24), clustered=True))
-
-
-def cell_tops(places: Array, heights: Array, edges: Array, tops: Array, on_edges: Array) -> Array:
-    """Where a function is highest in each cell: at one of its maxima, or on an edge, for which `tops` stand in."""
-    span = (edges[-1] - edges[0]) or 1.0
-    left = on_edges[:-1] >= on_edges[1:]
-    tops, best = np.where(left, tops[:-1], tops[1:]), np.where(left, on_edges[:-1], on_edges[1:])
-    order = np.argsort(heights)
-    cells = np.clip(((places[order] - edges[0]) / span * len(tops)).astype(int), 0, len(tops) - 1)
-    higher = heights[order] >= best[cells]
-    tops[cells[higher]] = places[order][higher]
-    return tops
 
 
 def span_deg(arcs: Sequence[Arc], look: Array) -> tuple[float, float]:

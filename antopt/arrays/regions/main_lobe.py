@@ -9,12 +9,13 @@ import numpy as np
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
 from antopt.arrays.field.uv_grid import directions_of
+from antopt.arrays.regions.arc_search import CONTENDER
 from antopt.arrays.regions.caps import tangents, top_deg
 from antopt.arrays.regions.cuts import Arc, angles_along
 from antopt.arrays.regions.rays import intensities, step_rad, vertex, walk
 from antopt.arrays.regions.region import joined
 from antopt.arrays.regions.summits import climbed
-from antopt.arrays.regions.zones import CONTENDER, Zone, distinct
+from antopt.arrays.regions.zones import Zone, distinct
 from antopt.core.space import Array
 
 RAYS, EXACT_RAYS = 96, 192

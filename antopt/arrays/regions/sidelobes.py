@@ -9,7 +9,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from antopt.arrays.field.beam import Beam
-from antopt.arrays.regions.cuts import Arc, cell_tops
+from antopt.arrays.regions.arc_search import cell_tops
+from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.main_lobe import CutLobe, MainLobe, SphereLobe, TwinLobes
 from antopt.arrays.regions.region import Region, joined
 from antopt.arrays.regions.split import Split

@@ -9,6 +9,7 @@ import numpy as np
 
 from antopt.arrays.field.beam import Beam
 from antopt.arrays.field.compiled import compiled
+from antopt.arrays.regions.arc_search import CONTENDER
 from antopt.arrays.regions.caps import ZENITH, Cap, direction, inside, is_upper, rims_of, top_deg
 from antopt.arrays.regions.cuts import Arc
 from antopt.arrays.regions.integrals import zone_rule
@@ -17,7 +18,6 @@ from antopt.arrays.regions.summits import climbed, grid_gains, grid_starts, holl
 from antopt.core.errors import InputError
 from antopt.core.space import Array
 
-CONTENDER = 0.4  # a sampled peak below this share of the highest sample cannot be the highest peak
 SHARP = 30  # from this sharpness on, smoothing sums over true peaks and no longer over samples
 MAX_ROUGH_POINTS = 1_500_000
 
