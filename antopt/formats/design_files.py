@@ -82,6 +82,10 @@ def _read_json(path: Path, record_format: int) -> dict[str, Any]:
         raise InputError(f"{path} must hold one result, as `antopt solve --json` prints it.")
     if "format" in data:
         check_format(path, data, record_format)
+    if isinstance(designs := data.get("designs"), list):  # a leaderboard's best known
+        if len(designs) != 1:
+            raise InputError(f"{path} holds a front of {len(designs)} designs, not one design.")
+        return {"x": designs[0]}
     return data
 
 

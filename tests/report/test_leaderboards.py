@@ -78,6 +78,8 @@ def test_any_design_can_become_the_best_known(cli, monkeypatch):
     assert "has the best design known" in cli("leaderboard", "update", "found").stdout
     assert "has the best design known" not in cli("leaderboard", "update", "poor").stdout
     cli("leaderboard", "verify")
+    assert antopt.score(problem, path).value == approx(best.value)
+    assert antopt.solve(problem, start=path, budget=1).value == approx(best.value)
     monkeypatch.setattr(registry, "SHIPPED", Path("leaderboards"))
     assert antopt.get_problem("classic-sparse:n=9,aperture=5.0").reference.known == approx(best.value)
 
@@ -106,3 +108,8 @@ def test_a_newcomer_is_drawn_with_the_leaders_however_it_did():
     known = registry.load_registry()
     report = Report(Outbox(Path("out")), load_records(Path("out"), known), known, Choices(against="random"))
     assert {"random", "auto *"} <= {series.label for series in report.studies[0].rivals.series}
+
+
+def test_a_best_known_front_is_no_start(cli):
+    path = registry.SHIPPED / "best-known/koziel-endfire_form-pareto.json"
+    assert "holds a front of" in cli("solve", "koziel-endfire", "--start", path, status=2).stderr
