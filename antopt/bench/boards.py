@@ -41,7 +41,12 @@ class Result(BaseModel):
 
 def designs_of(run: Record) -> list[list[float]]:
     """Fronts are rounded to keep the files small; a single design may sit on a step of its objective."""
-    return [[float(f"{v:.8g}") for v in each.x] for each in run.front or []] or [run.x or []]
+    if not run.front:
+        return [run.x or []]
+    exact = np.array([each.x for each in run.front])
+    rounded = [[float(f"{v:.8g}") for v in x] for x in exact]
+    # A variable on its bound must not be rounded past it.
+    return list(np.clip(rounded, exact.min(axis=0), exact.max(axis=0)).tolist())
 
 
 class Entry(BaseModel):

@@ -113,3 +113,13 @@ def test_a_newcomer_is_drawn_with_the_leaders_however_it_did():
 def test_a_best_known_front_is_no_start(cli):
     path = registry.SHIPPED / "best-known/koziel-endfire_form-pareto.json"
     assert "holds a front of" in cli("solve", "koziel-endfire", "--start", path, status=2).stderr
+
+
+def test_a_front_that_reaches_its_bounds_stays_within_them():
+    (run,) = antopt.benchmark(
+        problems=["classic-chebyshev:form=pareto"], solvers=["auto"], seeds=1, budget=1000
+    )
+    space = antopt.get_problem(run.problem).space
+    narrowest_deg = min(each.x[0] for each in run.front)
+    assert float(f"{narrowest_deg:.8g}") < space.lower[0] <= narrowest_deg
+    assert ((space.lower <= boards.designs_of(run)) & (boards.designs_of(run) <= space.upper)).all()
