@@ -57,6 +57,13 @@ class _Reweighing:
         sqp.descend(task, found.x if (found := reweighed(task, start)) else start)
 
 
+class _TwoDescents:
+    """SLSQP now and then stops short, misled by its Hessian. The second descent starts with a fresh one."""
+
+    def solve(self, task: antopt.Task) -> None:
+        sqp.descend(task, sqp.descend(task, np.asarray(task.space.start))[0])
+
+
 @dataclass(frozen=True)
 class Epsilon(shared.Wrapper):
     """Traces a front with a single-objective solver through warm-started limits, widest gaps first.
@@ -91,7 +98,10 @@ class Epsilon(shared.Wrapper):
             return task.solver("pymoo-cmaes" if task.space.size > 1 else "scipy-de")
         if task.offers(antopt.Smoothable) and not task.offers(antopt.Minimax):
             return smooth.Descent()
-        return _Reweighing() if task.offers(antopt.Reweighable) else task.solver("minimax:samples=0,rounds=1")
+        if task.offers(antopt.Reweighable):
+            return _Reweighing()
+        # Blends soon replace a point that fell short.
+        return task.solver("minimax:samples=0,rounds=1") if self.blends else _TwoDescents()
 
     def solve(self, task: antopt.Task) -> None:
         inner, count, space = self._inner(task), len(task.objectives), task.space
