@@ -117,7 +117,6 @@ def test_a_null_alone_keeps_the_gain():
     [
         ("hidden-lobes-fan", ["guarded by no goal", "first_null"]),
         ("squint", ["Phase shifters squint"]),
-        slow_case("lobes-above-beam", ["above the beam direction"]),
         ("peak-as-floor", ["fill is no floor"]),
     ],
 )
@@ -125,6 +124,16 @@ def test_useless_designs_get_a_warning(cli, name, words):
     printed = cli("solve", NUMBERS / f"{name}.toml", "--budget", 150, "--out", "out").output
     warnings = " ".join(antopt.Record.load(Path("out/result.json")).warnings)
     assert all(word in warnings and word in " ".join(printed.split()) for word in words)
+
+
+def test_a_lobe_above_the_beam_gets_a_warning():
+    problem = load("lobes-above-beam")
+    positions = start_of(problem).design["positions"]
+    phases = -2 * np.pi * np.array(positions)[:, 0] * np.sin(np.radians(50))
+    astray = {"positions": positions, "weights": np.column_stack([np.cos(phases), np.sin(phases)]).tolist()}
+    level_db = -20 * np.log10(abs(np.exp(1j * phases).mean()))
+    warnings = " ".join(antopt.score(problem, astray).warnings)
+    assert f"peaks at 50.0 degrees, {level_db:.1f} dB above the beam direction" in warnings
 
 
 def test_lost_gain_a_beam_in_the_region_and_errors_get_warnings():
