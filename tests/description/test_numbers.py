@@ -126,14 +126,19 @@ def test_useless_designs_get_a_warning(cli, name, words):
     assert all(word in warnings and word in " ".join(printed.split()) for word in words)
 
 
-def test_a_lobe_above_the_beam_gets_a_warning():
+def test_a_lobe_above_the_beam_gets_a_warning(cli):
     problem = load("lobes-above-beam")
     positions = start_of(problem).design["positions"]
     phases = -2 * np.pi * np.array(positions)[:, 0] * np.sin(np.radians(50))
     astray = {"positions": positions, "weights": np.column_stack([np.cos(phases), np.sin(phases)]).tolist()}
     level_db = -20 * np.log10(abs(np.exp(1j * phases).mean()))
     warnings = " ".join(antopt.score(problem, astray).warnings)
-    assert f"peaks at 50.0 degrees, {level_db:.1f} dB above the beam direction" in warnings
+    rows = np.column_stack([positions, np.ones(len(phases)), np.degrees(phases)])
+    np.savetxt("astray.csv", rows, delimiter=",", header="x,y,z,amplitude,phase_deg", comments="")
+    printed = " ".join(cli("score", NUMBERS / "lobes-above-beam.toml", "astray.csv").output.split())
+    words = f"peaks at 50.0 degrees, {level_db:.1f} dB above the beam direction"
+    assert words in warnings
+    assert words in printed
 
 
 def test_lost_gain_a_beam_in_the_region_and_errors_get_warnings():
