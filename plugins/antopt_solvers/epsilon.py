@@ -100,7 +100,7 @@ class Epsilon(shared.Wrapper):
             return smooth.Descent()
         if task.offers(antopt.Reweighable):
             return _Reweighing()
-        # Blends soon replace a point that fell short.
+        # A front with blends is approximate anyway, so one descent will do.
         return task.solver("minimax:samples=0,rounds=1") if self.blends else _TwoDescents()
 
     def solve(self, task: antopt.Task) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from antopt.core.space import Array
 
-END_STEPS, END_ZOOM = 5, 3  # as in the line kernel, since lobes crowd towards an arc's ends
+END_STEPS, END_ZOOM = 5, 3  # lobes crowd at an arc's ends: so many steps are sampled that much finer
 NARROW = 0.1  # a lobe's bend over fine samples, by its height; an ordinary one has 0.03
 CONTENDER = 0.4  # a sampled peak below this share of the highest sample cannot be the highest peak
 
